@@ -36,9 +36,9 @@ class Duties(NamedTuple):
 
 def room_for(table: SegmentTable) -> Duties:
     """Arrays in which one thread can work on any position over these segments."""
-    count, tariff = len(table.sign_on), table.tariff
+    count, params = len(table.sign_on), table.params
     shortest = int((table.sign_off - table.sign_on).min())
-    width = min(count, (tariff.shift_cap + tariff.min_rest) // (shortest + tariff.min_rest)) + 2
+    width = min(count, (params.shift_cap + params.min_rest) // (shortest + params.min_rest)) + 2
     shapes = [(count, width), count, count, count, count, (count, 2), (2, width), (width, 2)]
     return Duties(*(np.zeros(shape, np.int64) for shape in shapes))
 
@@ -64,8 +64,8 @@ def construct(
         cost = min(duty_cost(table, path, 1), STRANDED)
         while True:
             last, found = path[size - 1], 0
-            earliest = table.sign_off[last] + table.tariff.min_rest
-            latest = table.sign_on[first] + table.tariff.shift_cap
+            earliest = table.sign_off[last] + table.params.min_rest
+            latest = table.sign_on[first] + table.params.shift_cap
             for segment in range(last + 1, count):
                 if found == nearest or table.sign_on[segment] > latest:
                     break
@@ -238,14 +238,14 @@ def _swap_tails(table: SegmentTable, room: Duties, one: int, other: int) -> bool
     """Make the first swap of two duties' later segments that lowers the total, if any does."""
     a, b = room.members[one, : room.size[one]], room.members[other, : room.size[other]]
     mine, theirs = room.paths[0], room.paths[1]
-    on, off, tariff = table.sign_on, table.sign_off, table.tariff
+    on, off, params = table.sign_on, table.sign_off, table.params
     before = room.cost[one] + room.cost[other]
     for i in range(len(a) + 1):
         for j in range(len(b) + 1):
             if (i == 0 or i == len(a)) and (j == 0 or j == len(b)):
                 continue
-            if _joins(on, off, tariff.min_rest, tariff.shift_cap, a, i, b, j) and _joins(
-                on, off, tariff.min_rest, tariff.shift_cap, b, j, a, i
+            if _joins(on, off, params.min_rest, params.shift_cap, a, i, b, j) and _joins(
+                on, off, params.min_rest, params.shift_cap, b, j, a, i
             ):
                 my_size, their_size = _splice(a, i, b, j, mine), _splice(b, j, a, i, theirs)
                 my_cost = duty_cost(table, mine, my_size)
@@ -289,7 +289,7 @@ def _fit(
     table: SegmentTable, room: Duties, duty: int, leaving: int, joining: int, path: np.ndarray
 ) -> bool:
     """Write `duty` into `path` with `joining` and without `leaving`; False if the times clash."""
-    rest, cap = table.tariff.min_rest, table.tariff.shift_cap
+    rest, cap = table.params.min_rest, table.params.shift_cap
     sign_on, sign_off = table.sign_on[joining], table.sign_off[joining]
     written = before = 0
     for k in range(room.size[duty]):

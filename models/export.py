@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..problem import InputError, Problem
 from ..problem.files.text import replacing
-from .spaces import space_of
+from .formulations import formulation_of
 from .textbook import TEXTBOOK_OPTIONS, textbook_model, whole_listing
 
 
@@ -22,14 +22,14 @@ def write_model(
     ending = path.suffix.lower()
     if ending not in (".mps", ".lp"):
         raise InputError(f"{path}: a model's file name ends in .mps or .lp.")
-    space = space_of(problem)
-    columns = whole_listing(problem, space, max_columns)
+    formulation = formulation_of(problem)
+    columns = whole_listing(problem, formulation, max_columns)
     if not len(columns):
         raise InputError(f"{problem.name} has no legal column, so there is no model to write.")
 
     from .backends.adapter import Program  # PuLP is otherwise loaded only in solver processes
 
-    program = Program(textbook_model(problem, space, columns)).problem
+    program = Program(textbook_model(problem, formulation, columns)).problem
     with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
         draft = Path(folder, "model")
         (program.writeMPS if ending == ".mps" else program.writeLP)(str(draft))

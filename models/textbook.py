@@ -6,8 +6,8 @@ from scipy import sparse
 from ..problem import Answer, Context, InputError, Problem, TooLargeError
 from ..problem.base import Solution
 from .backends import solve_model
+from .formulations import Formulation, formulation_of
 from .partition import Columns, Model
-from .spaces import Space, space_of
 
 TEXTBOOK_OPTIONS = {"max_columns": 1_000_000}
 
@@ -15,18 +15,18 @@ TEXTBOOK_OPTIONS = {"max_columns": 1_000_000}
 def textbook(problem: Problem, context: Context, backend: str) -> Answer:
     """Solve the set-partitioning model over all legal columns, on one back end."""
     limit = (TEXTBOOK_OPTIONS | context.options)["max_columns"]
-    space = space_of(problem)
-    columns = whole_listing(problem, space, limit)
-    model = textbook_model(problem, space, columns)
+    formulation = formulation_of(problem)
+    columns = whole_listing(problem, formulation, limit)
+    model = textbook_model(problem, formulation, columns)
     start = None
     if context.start is not None:
-        given = space.columns(context.start)
+        given = formulation.columns(context.start)
         start = _indices(columns, given)
         if problem.scope == "joint":
             start = np.concatenate([start, len(columns) + given.items])
 
     def solution(chosen: np.ndarray) -> Solution:
-        return space.solution(columns.take(chosen[chosen < len(columns)]))
+        return formulation.solution(columns.take(chosen[chosen < len(columns)]))
 
     chosen, bound, infeasible = solve_model(
         model,
@@ -47,15 +47,15 @@ def textbook(problem: Problem, context: Context, backend: str) -> Answer:
     )
 
 
-def textbook_model(problem: Problem, space: Space, columns: Columns) -> Model:
+def textbook_model(problem: Problem, formulation: Formulation, columns: Columns) -> Model:
     """In scope `joint`, a variable for each segment follows the duties, and bears the plan's rows.
 
     The LP is the same without them, but solvers close its gap far sooner by branching on them.
     """
     if problem.scope != "joint":
-        return Model.of(space.rows, columns)
-    rows, zeros = space.rows, np.zeros(space.items, np.int64)
-    links = [columns.incidence(space.items), -sparse.eye_array(space.items)]
+        return Model.of(formulation.rows, columns)
+    rows, zeros = formulation.rows, np.zeros(formulation.items, np.int64)
+    links = [columns.incidence(formulation.items), -sparse.eye_array(formulation.items)]
     return Model(
         np.concatenate([columns.costs, zeros]),
         sparse.block_array([links, [None, rows.weights]], format="csc"),
@@ -64,11 +64,11 @@ def textbook_model(problem: Problem, space: Space, columns: Columns) -> Model:
     )
 
 
-def whole_listing(problem: Problem, space: Space, limit: int) -> Columns:
+def whole_listing(problem: Problem, formulation: Formulation, limit: int) -> Columns:
     """Every legal column. Raises `TooLargeError` once there are more than `limit`."""
     if type(limit) is not int or limit < 1:
         raise InputError(f"max_columns is {limit!r}: give a whole number, 1 or more.")
-    columns = space.listing(limit)
+    columns = formulation.listing(limit)
     if columns is None:
         raise TooLargeError(
             f"{problem.name} has more than {limit:,} legal columns in scope {problem.scope}. "

@@ -9,7 +9,7 @@ from ..problem import Context, CrewProblem, CspProblem, Instance, SppProblem
 from ..problem.generators import generate
 from .backends import start_backend
 from .colgen import colgen
-from .spaces import space_of
+from .formulations import formulation_of
 
 
 def warm_up(backend: str | None = None) -> None:
@@ -34,6 +34,6 @@ def _load_kernels() -> None:
         SppProblem("needs a split", 5, [*pentagon, *((9, [k]) for k in range(1, 6))]),
     ):
         colgen(problem, Context(problem, time_limit=600, options={"max_columns": 0}))
-        space_of(problem).listing(1000)
+        formulation_of(problem).listing(1000)
     # HiGHS keeps its threads, and runs cannot be forked from a process that has any.
     highspy.Highs.resetGlobalScheduler(True)

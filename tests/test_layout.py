@@ -39,4 +39,4 @@ def test_imports_run_one_way(folder):
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     found = {package_of(path) for folder in MAY_IMPORT for path in (ROOT / folder).rglob("*.py")}
-    assert set(listed) == found
+    assert set(listed) == {"metrocrew", *found}

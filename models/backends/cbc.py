@@ -73,7 +73,7 @@ class _Cbc(pulp.COIN_CMD):
             warmStart=job.start is not None,
             options=options,
         )
-        self.tmpDir = "."  # PuLP splits CBC's command line at every space, even in a path
+        self.tmpDir = "."  # PuLP splits CBC's command line at every formulation, even in a path
         self.watch = watch
         self.log = Log()
         self.in_time = False

@@ -29,10 +29,10 @@ class Split(NamedTuple):
             fewer = node.limiting(self.which, -math.inf, down)
             return fewer, node.limiting(self.which, down + 1, math.inf)
         if self.kind == CUT:
-            cover, since = divmod(self.which, node.space.covers)
-            holding, late = node.space.holding(cover), node.space.anchors >= since
+            cover, since = divmod(self.which, node.formulation.covers)
+            holding, late = node.formulation.holding(cover), node.formulation.anchors >= since
             return node.banning(holding & late), node.banning(holding & ~late)
-        earlier, later = divmod(self.which, node.space.items)
+        earlier, later = divmod(self.which, node.formulation.items)
         forced = replace(node, links=node.links.forcing(earlier, later))
         return replace(node, links=node.links.banning(earlier, later)), forced
 
@@ -42,15 +42,18 @@ class Split(NamedTuple):
 
 def splits(node: Node, relaxation: Relaxation, nearly: float) -> list[Split]:
     """The fractional tallies and cuts of chains; and links, once no cut is fractional."""
-    space, columns, amounts = node.space, relaxation.columns, relaxation.amounts
-    used = usage(columns, amounts, space.items)
-    tallies = space.tallies @ used.ravel()
+    formulation, columns, amounts = node.formulation, relaxation.columns, relaxation.amounts
+    used = usage(columns, amounts, formulation.items)
+    tallies = formulation.tallies @ used.ravel()
     for tally, least, most in node.limits:
         tallies[tally] = min(max(tallies[tally], least), most)
     found = _fractional(TALLY, tallies, nearly)
-    holders = space.holders.indptr.astype(np.int64), space.holders.indices.astype(np.int64)
-    since, shares = _even_cuts(*holders, space.anchors, used[HELD])
-    keys = np.arange(space.covers) * space.covers + since
+    holders = (
+        formulation.holders.indptr.astype(np.int64),
+        formulation.holders.indices.astype(np.int64),
+    )
+    since, shares = _even_cuts(*holders, formulation.anchors, used[HELD])
+    keys = np.arange(formulation.covers) * formulation.covers + since
     cuts = [
         split._replace(which=int(keys[split.which])) for split in _fractional(CUT, shares, nearly)
     ]
@@ -59,10 +62,10 @@ def splits(node: Node, relaxation: Relaxation, nearly: float) -> list[Split]:
     inner = np.ones(len(columns.items), bool)
     inner[columns.starts[1:] - 1] = False
     at = np.flatnonzero(inner)
-    keys = columns.items[at].astype(np.int64) * space.items + columns.items[at + 1]
+    keys = columns.items[at].astype(np.int64) * formulation.items + columns.items[at + 1]
     links, where = np.unique(keys, return_inverse=True)
     flows = np.bincount(where, np.repeat(amounts, np.diff(columns.starts) - 1), len(links))
-    flows[node.links.after[links // space.items] >= 0] = 1
+    flows[node.links.after[links // formulation.items] >= 0] = 1
     return found + [
         split._replace(which=int(links[split.which])) for split in _fractional(LINK, flows, nearly)
     ]

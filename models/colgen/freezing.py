@@ -29,7 +29,7 @@ def freeze(
     What a strong charge cannot settle is mostly a matter of odd and even. Those segments are
     decided one by one, while the others can still give way.
     """
-    items, limits, now = node.space.items, master.limits(node), start
+    items, limits, now = node.formulation.items, master.limits(node), start
     usual, noise = master.usual(now), rng.normal(1, 0.2, items)
     held = usage(now.columns, now.amounts, items)[HELD].clip(0, 1)
     strength, at_first, decided = WEAKEST, _looseness(held), np.zeros(items, bool)
@@ -61,7 +61,7 @@ def freeze_columns(
 ) -> Generator[None, None, tuple[Node, Relaxation]]:
     """The same for the columns on one plan. In the node, all are fixed but a few and the loose."""
     limits, now, usual = master.limits(node), start, master.usual(start)
-    strength, at_first, free = 0.005, _looseness(now.amounts), np.zeros(node.space.items)
+    strength, at_first, free = 0.005, _looseness(now.amounts), np.zeros(node.formulation.items)
     for turn in range(2 * rounds):
         loose = _looseness(now.amounts)
         if loose < 1.5 or strength > 1 or master.halt[0]:

@@ -52,7 +52,7 @@ class Improver:
         rng: np.random.Generator,
     ) -> None:
         self._guide, self._best, self._halt, self._rng = guide, best, halt, rng
-        self._root, self._archive = Node.root(best.space), Archive()
+        self._root, self._archive = Node.root(best.formulation), Archive()
         self._nodes = float(FEWEST_NODES)
         """The nodes that a small tree may solve. They grow while nothing is gained."""
         self._gained = 0
@@ -60,14 +60,16 @@ class Improver:
     def steps(self) -> Iterator[None]:
         """It never ends, and pauses after each LP."""
         best = self._best
-        yield from self._afresh(frozen=best.space.has_rivals or best.space.items > MANY_ITEMS)
+        yield from self._afresh(
+            frozen=best.formulation.has_rivals or best.formulation.items > MANY_ITEMS
+        )
         while best.columns is None:
             self._nodes *= 1.2
             yield
-            yield from self._afresh(frozen=best.space.has_rivals)
+            yield from self._afresh(frozen=best.formulation.has_rivals)
         share = min(0.4, 20 / len(best.columns))
         moves = [_Move(partial(self._explore, near), share) for near in (by_lp, by_train, by_time)]
-        if best.space.has_rivals:
+        if best.formulation.has_rivals:
             moves += [_Move(partial(self._explore, recut_near), 0.1)]
             moves += [_Move(self._refreeze, 0.4), _Move(self._mix, 1)]
         while True:
@@ -111,7 +113,7 @@ class Improver:
         old = self._best.columns
         new, relaxation = yield from self._afresh(frozen=True)
         if old is not None and new is not None:
-            allowed = np.zeros(self._best.space.items, bool)
+            allowed = np.zeros(self._best.formulation.items, bool)
             allowed[old.items] = allowed[new.items] = True
             start = _beside(relaxation, new)
             yield from self._search(self._root.banning(~allowed), start, self._best.columns)
@@ -124,11 +126,11 @@ class Improver:
             node = node.limiting(0, count, count)
             master = RoughMaster(node, self._halt, self._archive)
             start = master.relax(node, relaxation, math.inf)
-            if node.space.has_rivals:
+            if node.formulation.has_rivals:
                 node, relaxation = yield from freeze(master, node, start, 2 * ROUNDS, self._rng)
             else:
                 node, relaxation = yield from freeze_columns(master, node, start, 2 * ROUNDS)
-        own = Incumbent(node.space, self._offer)
+        own = Incumbent(node.formulation, self._offer)
         yield from self._search(node, relaxation, None, own)
         return own.columns, relaxation
 
@@ -136,13 +138,13 @@ class Improver:
         self, node: Node, start: Relaxation, now: Columns | None, own: Incumbent | None = None
     ) -> Generator[None, None, bool]:
         """Look in a node for a solution better than `now`. Tells whether it was searched out."""
-        own = own or Incumbent(node.space, self._offer)
+        own = own or Incumbent(node.formulation, self._offer)
         if now is not None:
             own.offer(now)
             start = _beside(start, now)
         master = RoughMaster(node, self._halt, self._archive)
         tree = Tree(master, node, master.relax(node, start, own.cost), own, STYLE)
-        most = 2 * self._nodes if now is not None else self._nodes + 4 * node.space.covers
+        most = 2 * self._nodes if now is not None else self._nodes + 4 * node.formulation.covers
         while not tree.is_finished and tree.nodes < (most if tree.is_plunging else self._nodes):
             yield
             tree.step()

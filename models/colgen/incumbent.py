@@ -3,26 +3,26 @@
 import threading
 from collections.abc import Callable
 
+from ..formulations import Formulation
 from ..partition import Columns
-from ..spaces import Space
 from .rows import MasterRows
 
 
 class Incumbent:
-    """Costs and bounds are in the space's whole numbers."""
+    """Costs and bounds are in the formulation's whole numbers."""
 
     def __init__(
         self,
-        space: Space,
+        formulation: Formulation,
         on_solution: Callable[[Columns], object] = lambda columns: None,
         on_bound: Callable[[float], object] = lambda bound: None,
     ) -> None:
-        self.space = space
+        self.formulation = formulation
         self.columns: Columns | None = None
-        self.cost = space.covers * space.dearest + space.divisor
+        self.cost = formulation.covers * formulation.greatest_cost + formulation.divisor
         """With no solution in hand, more than any can cost."""
-        self.bound: float = space.covers * space.cheapest
-        self._rows = MasterRows.of(space)
+        self.bound: float = formulation.covers * formulation.least_cost
+        self._rows = MasterRows.of(formulation)
         self._on_solution, self._on_bound = on_solution, on_bound
         self._lock = threading.Lock()
 
@@ -32,7 +32,7 @@ class Incumbent:
 
     def reach(self, bound: float) -> float:
         """Under duals that prove `bound`, a better solution's reduced costs are all below this."""
-        return self.cost - self.space.divisor / 2 - bound
+        return self.cost - self.formulation.divisor / 2 - bound
 
     def offer(self, columns: Columns) -> None:
         """Keep the columns if they keep every row, and cost less."""

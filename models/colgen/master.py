@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..formulations import Formulation
 from ..partition import Columns
 from ..pricing.base import Pricer, Prices
-from ..spaces import Space
 from .node import Node
 from .rows import MasterRows
 
@@ -60,14 +60,16 @@ class Master(ABC):
     """So many splits are worth trying with `estimate` before one is chosen."""
 
     def __init__(self, top: Node, halt: np.ndarray) -> None:
-        self.space, self.halt = top.space, halt
-        self.pricer: Pricer = top.space.pricer
-        rows = MasterRows.of(top.space)
-        self.rows = rows.take(rows.needed(top.space, top.allowed, top.fixed))
-        self.covers = int((self.rows.names < top.space.covers).sum())
+        self.formulation, self.halt = top.formulation, halt
+        self.pricer: Pricer = top.formulation.pricer
+        rows = MasterRows.of(top.formulation)
+        self.rows = rows.take(rows.needed(top.formulation, top.allowed, top.fixed))
+        self.covers = int((self.rows.names < top.formulation.covers).sum())
         """The first so many rows are cover rows."""
         self.penalty = max(
-            1.0, (self.space.dearest - self.space.cheapest) / 4, -2.0 * self.space.cheapest
+            1.0,
+            (self.formulation.greatest_cost - self.formulation.least_cost) / 4,
+            -2.0 * self.formulation.least_cost,
         )
         """What it costs to miss a row by 1. It grows until no row is missed."""
 
@@ -92,7 +94,7 @@ class Master(ABC):
     def add_tallies(self, nodes: list[Node]) -> None:
         tallies = {tally for node in nodes for tally, _, _ in node.limits}
         if new := sorted(t for t in tallies if MasterRows.tally_name(t) not in self.rows.places):
-            self.add_rows(MasterRows.tallies(self.space, np.array(new)))
+            self.add_rows(MasterRows.tallies(self.formulation, np.array(new)))
 
     def add_rows(self, rows: MasterRows) -> None:
         """Duals are carried by the names of their rows, so no name may come twice."""
@@ -111,15 +113,15 @@ class Master(ABC):
         duals = np.where(binds, duals, 0.0)
         prices = self.prices(node, duals)
         columns, least = self.pricer.cheapest(prices, share, self.halt)
-        by_anchor = np.zeros(self.space.covers)
-        np.minimum.at(by_anchor, self.space.anchors, least)
+        by_anchor = np.zeros(self.formulation.covers)
+        np.minimum.at(by_anchor, self.formulation.anchors, least)
         terms = np.concatenate([duals[binds] * limit[binds], by_anchor, [node.fixed_cost]])
-        size = np.abs(terms).sum() + self.space.covers * np.abs(duals).max(initial=1)
+        size = np.abs(terms).sum() + self.formulation.covers * np.abs(duals).max(initial=1)
         return columns, Duals(self.rows.names, duals, float(terms.sum() - ROUNDING * size))
 
     def whole(self, bound: float) -> float:
         """The least cost that a solution can have, given a bound."""
-        divisor = self.space.divisor
+        divisor = self.formulation.divisor
         return math.ceil(bound / divisor) * divisor if math.isfinite(bound) else bound
 
 
@@ -127,9 +129,13 @@ def no_duals(bound: float = -math.inf) -> Duals:
     return Duals(np.array([-1]), np.zeros(1), bound)
 
 
-def nothing_yet(space: Space) -> Relaxation:
+def nothing_yet(formulation: Formulation) -> Relaxation:
     """A start with no columns, and one guess for the duals of all cover rows."""
-    guess = Duals(np.arange(space.covers), np.full(space.covers, space.dearest / 400), -math.inf)
+    guess = Duals(
+        np.arange(formulation.covers),
+        np.full(formulation.covers, formulation.greatest_cost / 400),
+        -math.inf,
+    )
     return Relaxation(Columns.of([], []), np.zeros(0), 0.0, guess, guess)
 
 

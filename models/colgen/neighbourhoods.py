@@ -16,8 +16,10 @@ def by_lp(
     root: Node, now: Columns, guide: Relaxation, size: float, rng: np.random.Generator
 ) -> Node:
     """Free some columns that the LP would rather mix."""
-    space = root.space
-    shared = (guide.columns.incidence(space.items).T @ space.holds) @ _covers(root, now).T
+    formulation = root.formulation
+    shared = (guide.columns.incidence(formulation.items).T @ formulation.holds) @ _covers(
+        root, now
+    ).T
     shares = shared.toarray() / np.maximum(shared.sum(axis=1), 1)[:, None]
     return _grown(root, now, (shares.T * (guide.amounts + 1e-3)) @ shares, size, rng)
 
@@ -36,7 +38,10 @@ def by_time(
     root: Node, now: Columns, guide: Relaxation, size: float, rng: np.random.Generator
 ) -> Node:
     """Free some columns that begin and end near each other."""
-    ends = np.array([now.items[now.starts[:-1]], now.items[now.starts[1:] - 1]]) / root.space.items
+    ends = (
+        np.array([now.items[now.starts[:-1]], now.items[now.starts[1:] - 1]])
+        / root.formulation.items
+    )
     distance = np.abs(ends - ends[:, [rng.integers(len(now))]]).sum(axis=0)
     distance += rng.random(len(now)) * rng.choice([0.1, 0.3, 1.0])
     return root.fixing(now.take(np.argsort(distance)[_count(now, size, rng) :]))
@@ -46,18 +51,18 @@ def recut_near(
     root: Node, now: Columns, guide: Relaxation, size: float, rng: np.random.Generator
 ) -> Node:
     """Free every column, but let only some chains, or some hours, be cut anew."""
-    space = root.space
-    times = np.arange(space.items) / space.items
-    distance = np.abs(times - rng.random()) + rng.random(space.items)[space.chains] * rng.choice(
-        [0, 0.3, 3]
-    )
+    formulation = root.formulation
+    times = np.arange(formulation.items) / formulation.items
+    distance = np.abs(times - rng.random()) + rng.random(formulation.items)[
+        formulation.chains
+    ] * rng.choice([0, 0.3, 3])
     allowed = distance <= np.quantile(distance, size)
     allowed[now.items] = True
     return root.banning(~allowed)
 
 
 def _covers(root: Node, columns: Columns) -> sparse.csr_array:
-    return columns.incidence(root.space.items).T @ root.space.holds
+    return columns.incidence(root.formulation.items).T @ root.formulation.holds
 
 
 def _count(now: Columns, size: float, rng: np.random.Generator) -> int:

@@ -4,25 +4,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..formulations import Formulation
 from ..partition import Columns
-from ..pricing.base import Links
-from ..spaces import Space
+from ..pricing.base import FollowOns
 
 
 @dataclass(frozen=True)
 class Node:
     """The solutions that hold `fixed`, and besides only columns of `allowed` items."""
 
-    space: Space
+    formulation: Formulation
     allowed: np.ndarray
-    links: Links
+    links: FollowOns
     fixed: Columns
     limits: tuple[tuple[int, float, float], ...] = ()
     """Tallies, each with its least and greatest value over the columns that are not fixed."""
 
     @classmethod
-    def root(cls, space: Space) -> "Node":
-        return cls(space, np.ones(space.items, bool), Links.free(space.items), Columns.of([], []))
+    def root(cls, formulation: Formulation) -> "Node":
+        return cls(
+            formulation,
+            np.ones(formulation.items, bool),
+            FollowOns.free(formulation.items),
+            Columns.of([], []),
+        )
 
     @property
     def fixed_cost(self) -> int:
@@ -30,19 +35,19 @@ class Node:
 
     def uncovered(self) -> np.ndarray:
         """Which cover rows no fixed column holds."""
-        held = np.bincount(self.fixed.items, minlength=self.space.items)
-        return self.space.holders @ held == 0
+        held = np.bincount(self.fixed.items, minlength=self.formulation.items)
+        return self.formulation.holders @ held == 0
 
     def is_blocked(self) -> bool:
         """Whether some cover row is left with no item to hold it."""
-        return bool((self.uncovered() & (self.space.holders @ self.allowed == 0)).any())
+        return bool((self.uncovered() & (self.formulation.holders @ self.allowed == 0)).any())
 
     def banning(self, items: np.ndarray) -> "Node":
         """Without the items of this mask, or those that then fit in no solution."""
         allowed = self.allowed & ~items
         usable = allowed.copy()
         usable[self.fixed.items] = True
-        return replace(self, allowed=allowed & self.space.narrow(usable))
+        return replace(self, allowed=allowed & self.formulation.narrow(usable))
 
     def requiring(self, items: np.ndarray) -> "Node":
         """Only solutions that hold the items with these indices."""
@@ -59,5 +64,9 @@ class Node:
         return replace(self, limits=(*self.limits, (tally, least, most)))
 
     def _overlapping(self, items: np.ndarray) -> np.ndarray:
-        space = self.space
-        return space.holds @ (space.holders @ np.bincount(items, minlength=space.items)) > 0
+        formulation = self.formulation
+        return (
+            formulation.holds
+            @ (formulation.holders @ np.bincount(items, minlength=formulation.items))
+            > 0
+        )

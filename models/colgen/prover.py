@@ -25,15 +25,15 @@ class Prover:
 
     def steps(self) -> Iterator[None]:
         """It pauses after each LP, and ends when nothing is left to search."""
-        best, space = self._best, self._best.space
-        root = Node.root(space)
+        best, formulation = self._best, self._best.formulation
+        root = Node.root(formulation)
         if root.is_blocked():
             best.prove(math.inf)
             return
-        rough, start = RoughMaster(root, self._halt), nothing_yet(space)
-        stays_rough = space.has_rivals and Tree.is_large(rough)
-        rounds = 200 if stays_rough else max(10, space.covers**2 // 4000)
-        for moved in rough.rounds(root, start, 1 + space.dearest / 1200, rounds, 3e-3):
+        rough, start = RoughMaster(root, self._halt), nothing_yet(formulation)
+        stays_rough = formulation.has_rivals and Tree.is_large(rough)
+        rounds = 200 if stays_rough else max(10, formulation.covers**2 // 4000)
+        for moved in rough.rounds(root, start, 1 + formulation.greatest_cost / 1200, rounds, 3e-3):
             start = moved
             best.prove(rough.whole(start.duals.bound))
             yield

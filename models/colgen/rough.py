@@ -166,7 +166,10 @@ class RoughMaster(Master):
     def _breaks_tally(self, node: Node, start: Relaxation) -> bool:
         if not node.limits:
             return False
-        tallies = self.space.tallies @ usage(start.columns, start.amounts, self.space.items).ravel()
+        tallies = (
+            self.formulation.tallies
+            @ usage(start.columns, start.amounts, self.formulation.items).ravel()
+        )
         return any(
             not low - 0.08 < tallies[tally] < high + 0.08 for tally, low, high in node.limits
         )
@@ -194,7 +197,7 @@ class RoughMaster(Master):
 
     def _factor(self) -> None:
         """Rows that only weigh what columns hold go through the items; others stand as they are."""
-        rows, items = self.rows, self.space.items
+        rows, items = self.rows, self.formulation.items
         direct = np.flatnonzero(rows.halved | (np.diff(rows.weights[:, items:].indptr) > 0))
         through = np.ones(len(rows))
         through[direct] = 0

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ...problem.jit import kernel
+from ..formulations import Formulation
 from ..partition import Columns
-from ..pricing.base import Links, Prices, Triples
-from ..spaces import Space
+from ..pricing.base import FollowOns, Prices, SubsetRows
 
 _TRIPLES = 1 << 60
 
@@ -18,7 +18,7 @@ _TRIPLES = 1 << 60
 class MasterRows:
     """`weights` has three blocks of columns, in the order of `Prices.values`.
 
-    A row's name is its number in the space; or tells which tally it is; or which triple of cover
+    A row's name is its number in the formulation, or tells its tally, or its triple of cover
     rows. A triple's coefficients are half the weights' sum, rounded down.
     """
 
@@ -29,30 +29,30 @@ class MasterRows:
 
     @staticmethod
     @lru_cache(maxsize=2)
-    def of(space: Space) -> "MasterRows":
-        rows, items = space.rows, space.items
+    def of(formulation: Formulation) -> "MasterRows":
+        rows, items = formulation.rows, formulation.items
         opens = sparse.csr_array(rows.per_column[:, None]) @ sparse.csr_array(np.ones((1, items)))
         weights = sparse.hstack([rows.weights, opens, sparse.csr_array(opens.shape)], format="csr")
         return MasterRows(weights, rows.lower, rows.upper, np.arange(len(rows)))
 
     @classmethod
-    def tallies(cls, space: Space, numbers: np.ndarray) -> "MasterRows":
+    def tallies(cls, formulation: Formulation, numbers: np.ndarray) -> "MasterRows":
         """Rows with no limits of their own."""
         far, names = np.full(len(numbers), np.inf), np.array([cls.tally_name(k) for k in numbers])
-        return cls(space.tallies[numbers], -far, far, names)
+        return cls(formulation.tallies[numbers], -far, far, names)
 
     @staticmethod
     def tally_name(number: int) -> int:
         return -2 - number
 
     @classmethod
-    def triples(cls, space: Space, members: np.ndarray) -> "MasterRows":
+    def triples(cls, formulation: Formulation, members: np.ndarray) -> "MasterRows":
         """Of three cover rows, at most one column can hold two or more."""
         count = len(members)
         parts = np.ones(3 * count), members.ravel(), np.arange(0, 3 * count + 1, 3)
-        weights = sparse.csr_array(parts, shape=(count, space.covers)) @ space.holds.T
+        weights = sparse.csr_array(parts, shape=(count, formulation.covers)) @ formulation.holds.T
         weights = sparse.csr_array(weights)
-        weights.resize((count, 3 * space.items))
+        weights.resize((count, 3 * formulation.items))
         names = _TRIPLES + np.sort(members).astype(np.int64) @ (1 << np.array([40, 20, 0]))
         return cls(weights, np.full(count, -np.inf), np.ones(count), names)
 
@@ -86,20 +86,20 @@ class MasterRows:
         matrix = self.matrix(columns)
         return np.bincount(matrix.indices, matrix.data, len(self)).astype(float)
 
-    def needed(self, space: Space, allowed: np.ndarray, fixed: Columns) -> np.ndarray:
-        """The space's rows that columns of allowed items could break, each kind of cover once.
+    def needed(self, formulation: Formulation, allowed: np.ndarray, fixed: Columns) -> np.ndarray:
+        """The formulation's rows that columns of allowed items could break, without twins.
 
         To leave out a row can only lower a bound, so no proof rests on this choice.
         """
-        holders = allowed @ space.holds
-        forced = allowed & (space.holds @ (holders == 1) > 0)
-        certain = np.concatenate([forced, np.zeros(2 * space.items)])
+        holders = allowed @ formulation.holds
+        forced = allowed & (formulation.holds @ (holders == 1) > 0)
+        certain = np.concatenate([forced, np.zeros(2 * formulation.items)])
         held, features = self.held(fixed) + self.weights @ certain, np.tile(allowed, 3) - certain
         plus, minus = self._signed
         needed = (held + plus @ features > self.upper) | (held + minus @ features < self.lower)
-        marks = np.random.default_rng(0).integers(1, 1 << 40, space.items) * allowed
-        _, first = np.unique(marks @ space.holds, return_index=True)
-        needed[: space.covers] = False
+        marks = np.random.default_rng(0).integers(1, 1 << 40, formulation.items) * allowed
+        _, first = np.unique(marks @ formulation.holds, return_index=True)
+        needed[: formulation.covers] = False
         needed[first] = holders[first] > 0
         return np.flatnonzero(needed)
 
@@ -109,19 +109,19 @@ class MasterRows:
         parts = _matrix(columns.starts, columns.items, by.indptr, by.indices, by.data, self.halved)
         return sparse.csc_array(parts, shape=(len(self), len(columns)))
 
-    def prices(self, duals: np.ndarray, allowed: np.ndarray, links: Links) -> Prices:
+    def prices(self, duals: np.ndarray, allowed: np.ndarray, links: FollowOns) -> Prices:
         values = self._transposed @ np.where(self.halved, 0, duals)
         penalties = np.maximum(-duals[self.halved], 0)
         return Prices(values.reshape(3, -1), allowed, links, self._triples, penalties)
 
     @cached_property
-    def _triples(self) -> Triples:
+    def _triples(self) -> SubsetRows:
         items = self.weights.shape[1] // 3
         if not self.halved.any():
-            return Triples.none(items)
+            return SubsetRows.none(items)
         held = self.weights[np.flatnonzero(self.halved)].tocsc()
         parts = held.indptr[: items + 1], held.indices, held.data
-        return Triples(*(part.astype(np.int64) for part in parts))
+        return SubsetRows(*(part.astype(np.int64) for part in parts))
 
     @cached_property
     def _signed(self) -> tuple[sparse.csr_array, sparse.csr_array]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...problem import Answer, Context, CrewProblem, InputError, Problem
 from ...problem.base import Solution
 from ..backends import BACKENDS, start_backend
-from ..spaces import space_of
+from ..formulations import formulation_of
 from .handover import Handover
 from .incumbent import Incumbent
 from .prover import Prover
@@ -20,15 +20,15 @@ BASIC_PLAN_SHARE = 0.25
 
 def colgen(problem: Problem, context: Context) -> Answer:
     """Solve by column generation and branching, with a valid bound at every moment."""
-    space = space_of(problem)
+    formulation = formulation_of(problem)
     best = Incumbent(
-        space,
-        lambda columns: context.report(space.solution(columns)),
+        formulation,
+        lambda columns: context.report(formulation.solution(columns)),
         lambda bound: context.report(bound=bound / problem.scale),
     )
 
     def offer(solution: Solution) -> None:
-        best.offer(space.columns(solution))
+        best.offer(formulation.columns(solution))
 
     if context.start is not None:
         offer(context.start)
@@ -37,7 +37,7 @@ def colgen(problem: Problem, context: Context) -> Answer:
     prover = _solve(best, context, lambda: context.remaining)
 
     details: dict[str, float] = {
-        "rows": len(space.rows),
+        "rows": len(formulation.rows),
         "nodes": prover.tree.nodes if prover.tree else 0,
         "handed_over": prover.handover.models,
     }
@@ -46,7 +46,7 @@ def colgen(problem: Problem, context: Context) -> Answer:
     if best.columns is None and best.is_proven:
         return Answer(infeasible=True, details=details)
     return Answer(
-        solution=None if best.columns is None else space.solution(best.columns),
+        solution=None if best.columns is None else formulation.solution(best.columns),
         bound=best.bound / problem.scale,
         cost=None if best.columns is None else best.cost / problem.scale,
         details=details,
@@ -78,7 +78,7 @@ def _start_from_basic_plan(
         problem = CrewProblem(joint.instance, "duties")
     except InputError:  # the basic plan breaks `any-two`
         return
-    space = space_of(problem)
+    formulation = formulation_of(problem)
     kept = context.remaining * (1 - BASIC_PLAN_SHARE)
-    best = Incumbent(space, lambda columns: offer(space.solution(columns)))
+    best = Incumbent(formulation, lambda columns: offer(formulation.solution(columns)))
     _solve(best, context, lambda: context.remaining - kept)

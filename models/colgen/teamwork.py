@@ -85,7 +85,7 @@ class _Progress:
 
     def provers_share(self, spent: float, threads: int) -> float:
         """Of one thread. It keeps a whole one where there is no plan to choose."""
-        if threads > 1 and not self._best.space.has_rivals:
+        if threads > 1 and not self._best.formulation.has_rivals:
             return 1.0
         self._times.append(self._times[-1] + spent)
         self._states.append((self._best.bound, self._best.cost))

@@ -24,7 +24,7 @@ from .triples import broken_triples
 SIMPLEX_ROWS = 200
 """A node with no more rows than this goes to the simplex method even before its chains are cut."""
 EARLY_NODES = 10
-"""Triples are sought in so many nodes, the root first."""
+"""SubsetRows are sought in so many nodes, the root first."""
 
 
 class Style(NamedTuple):
@@ -140,7 +140,9 @@ class Tree:
         for _ in range(self._style.triples if is_early else 0):
             if master.whole(relaxation.duals.bound) >= cutoff or master.halt[0]:
                 break
-            cuts = MasterRows.triples(master.space, broken_triples(master.space, relaxation, 30))
+            cuts = MasterRows.triples(
+                master.formulation, broken_triples(master.formulation, relaxation, 30)
+            )
             if not len(cuts := cuts.take(np.flatnonzero(~np.isin(cuts.names, master.rows.names)))):
                 break
             master.add_rows(cuts)

@@ -3,16 +3,18 @@
 import numpy as np
 
 from ...problem.jit import kernel
-from ..spaces import Space
+from ..formulations import Formulation
 from .master import Relaxation
 
 LEAST_EXCESS = 0.05
 
 
-def broken_triples(space: Space, relaxation: Relaxation, most: int) -> np.ndarray:
+def broken_triples(formulation: Formulation, relaxation: Relaxation, most: int) -> np.ndarray:
     """The triples whose columns come to most over 1, with no row in more than two of them."""
     partial = np.flatnonzero((relaxation.amounts > 1e-4) & (relaxation.amounts < 1 - 1e-4))
-    held = (relaxation.columns.take(partial).incidence(space.items).T @ space.holds).toarray() > 0
+    held = (
+        relaxation.columns.take(partial).incidence(formulation.items).T @ formulation.holds
+    ).toarray() > 0
     _, rows = np.unique(np.packbits(held, axis=0), axis=1, return_index=True)
     rows = rows[held[:, rows].any(axis=0)]
     if len(rows) < 3:

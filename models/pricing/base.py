@@ -11,7 +11,7 @@ HELD, OPENS, CLOSES = range(3)
 """The rows of `Prices.values`: a column holds its items, opens with one, and closes with one."""
 
 
-class Triples(NamedTuple):
+class SubsetRows(NamedTuple):
     """Sets of three cover rows. A column counts in one if it holds two or three of its rows.
 
     Item i holds `rows[k]` rows of the triple `ids[k]`, for k in `starts[i]:starts[i + 1]`.
@@ -22,11 +22,11 @@ class Triples(NamedTuple):
     rows: np.ndarray
 
     @classmethod
-    def none(cls, items: int) -> "Triples":
+    def none(cls, items: int) -> "SubsetRows":
         return cls(np.zeros(items + 1, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
-class Links(NamedTuple):
+class FollowOns(NamedTuple):
     """What branching has decided about which item follows which in a column."""
 
     after: np.ndarray
@@ -36,17 +36,17 @@ class Links(NamedTuple):
     """Sorted keys `earlier * items + later` of the links that no column may have."""
 
     @classmethod
-    def free(cls, items: int) -> "Links":
+    def free(cls, items: int) -> "FollowOns":
         return cls(np.full(items, -1), np.full(items, -1), np.zeros(0, np.int64))
 
-    def forcing(self, earlier: int, later: int) -> "Links":
+    def forcing(self, earlier: int, later: int) -> "FollowOns":
         after, before = self.after.copy(), self.before.copy()
         after[earlier], before[later] = later, earlier
-        return Links(after, before, self.banned)
+        return FollowOns(after, before, self.banned)
 
-    def banning(self, earlier: int, later: int) -> "Links":
+    def banning(self, earlier: int, later: int) -> "FollowOns":
         key = earlier * len(self.after) + later
-        return Links(self.after, self.before, np.union1d(self.banned, [key]))
+        return FollowOns(self.after, self.before, np.union1d(self.banned, [key]))
 
 
 class Prices(NamedTuple):
@@ -55,8 +55,8 @@ class Prices(NamedTuple):
     values: np.ndarray
     allowed: np.ndarray
     """Only columns of these items, that keep `links`, are priced."""
-    links: Links
-    triples: Triples
+    links: FollowOns
+    cuts: SubsetRows
     penalties: np.ndarray
     """Never negative."""
 
@@ -64,7 +64,11 @@ class Prices(NamedTuple):
     def zero(cls, items: int) -> "Prices":
         everything = np.ones(items, bool)
         return cls(
-            np.zeros((3, items)), everything, Links.free(items), Triples.none(items), np.zeros(0)
+            np.zeros((3, items)),
+            everything,
+            FollowOns.free(items),
+            SubsetRows.none(items),
+            np.zeros(0),
         )
 
 
@@ -87,7 +91,7 @@ class Pricer(Protocol):
 
 
 @tight_kernel
-def may_follow(links: Links, earlier: int, later: int) -> bool:
+def may_follow(links: FollowOns, earlier: int, later: int) -> bool:
     if links.after[earlier] >= 0 or links.before[later] >= 0:
         return links.after[earlier] == later
     key = earlier * len(links.after) + later
@@ -107,18 +111,18 @@ def first_at_least(ordered: np.ndarray, low: int, high: int, value: int) -> int:
 
 
 @tight_kernel
-def enter_triples(triples: Triples, penalties: np.ndarray, held: np.ndarray, item: int) -> float:
+def enter_cuts(cuts: SubsetRows, penalties: np.ndarray, held: np.ndarray, item: int) -> float:
     """Count an item into `held`, by triple, and give the penalties that it sets off."""
     total = 0.0
-    for k in range(triples.starts[item], triples.starts[item + 1]):
-        triple = triples.ids[k]
-        if held[triple] < 2 <= held[triple] + triples.rows[k]:
-            total += penalties[triple]
-        held[triple] += triples.rows[k]
+    for k in range(cuts.starts[item], cuts.starts[item + 1]):
+        cut = cuts.ids[k]
+        if held[cut] < 2 <= held[cut] + cuts.rows[k]:
+            total += penalties[cut]
+        held[cut] += cuts.rows[k]
     return total
 
 
 @tight_kernel
-def leave_triples(triples: Triples, held: np.ndarray, item: int) -> None:
-    for k in range(triples.starts[item], triples.starts[item + 1]):
-        held[triples.ids[k]] -= triples.rows[k]
+def leave_cuts(cuts: SubsetRows, held: np.ndarray, item: int) -> None:
+    for k in range(cuts.starts[item], cuts.starts[item + 1]):
+        held[cuts.ids[k]] -= cuts.rows[k]

@@ -17,27 +17,27 @@ from .base import (
     OPENS,
     Priced,
     Prices,
-    enter_triples,
-    leave_triples,
+    enter_cuts,
+    leave_cuts,
     may_follow,
 )
 from .completion import (
-    FED,
-    HUNGRY,
-    WAIT_EATING,
-    WAIT_FED,
-    WAIT_HUNGRY,
-    Wave,
+    MEAL_DUE,
+    MEAL_TAKEN,
+    WAIT_MEAL_DUE,
+    WAIT_MEAL_NOW,
+    WAIT_MEAL_TAKEN,
+    Bucket,
     begun_late,
     bin_seconds,
+    bucket_from,
     ended_early,
     fill_tables,
-    wave_from,
 )
 from .network import Network, network_of
 
 GRADES = np.array([(2400, 48), (1200, 64), (600, 128), (300, 256), (60, 1024)])
-"""The seconds of a wave and the bins of work, from cheap tables to tight ones."""
+"""The seconds of a bucket and the bins of work, from cheap tables to tight ones."""
 CELLS_PER_STEP = 24
 """One step of the search takes about as long as filling this many cells of each table."""
 MEAN_SEGMENTS = 16
@@ -57,8 +57,8 @@ class _Stack(NamedTuple):
     """The reduced cost so far, without the shift, the work and the meals."""
     earned: np.ndarray
     """The values so far, less the triples' penalties."""
-    fed: np.ndarray
-    """The least penalty for taking the wave's meal in one of the breaks so far."""
+    meal_penalty: np.ndarray
+    """The least penalty for taking the bucket's meal in one of the breaks so far."""
     held: np.ndarray
     budget: np.ndarray
     """The steps left before tighter tables would have been cheaper."""
@@ -76,16 +76,16 @@ class DutyPricer:
 
     def __init__(self, table: SegmentTable) -> None:
         self.table = table
-        tariff = table.tariff
-        shortest = int((table.sign_off - table.sign_on).min(initial=tariff.shift_cap))
-        self.depth = min(len(table.sign_on), tariff.shift_cap // (shortest + tariff.min_rest) + 1)
+        params = table.params
+        shortest = int((table.sign_off - table.sign_on).min(initial=params.shift_cap))
+        self.depth = min(len(table.sign_on), params.shift_cap // (shortest + params.min_rest) + 1)
         """No duty has more segments."""
-        heaviest = max(tariff.w_transfer, tariff.w_rest) + tariff.w_shift_heavy
-        self.dearest = (
-            tariff.duty_cost
-            + heaviest * tariff.shift_cap
-            + tariff.w_work_heavy * max(tariff.shift_cap, tariff.work_standard)
-            + tariff.w_meal * tariff.meal * len(table.windows)
+        heaviest = max(params.w_transfer, params.w_rest) + params.w_shift_heavy
+        self.greatest_cost = (
+            params.duty_cost
+            + heaviest * params.shift_cap
+            + params.w_work_heavy * max(params.shift_cap, params.work_standard)
+            + params.w_meal * params.meal * len(table.windows)
         )
         """No duty costs more."""
 
@@ -112,7 +112,9 @@ class DutyPricer:
         # of a number no larger than `size`; the margin allows for twice that.
         largest = float(np.abs(prices.values[:, prices.allowed]).max(initial=0))
         size = (
-            (self.depth + 2) * largest + 2 * self.dearest + self.table.tariff.w_rest * GRADES[0, 0]
+            (self.depth + 2) * largest
+            + 2 * self.greatest_cost
+            + self.table.params.w_rest * GRADES[0, 0]
         )
         margin = 8 * (self.depth + 1) * size * 2.0**-24
         count, least = _search(self.table, prices, ceiling, share, self.depth, margin, found, halt)
@@ -151,28 +153,28 @@ def _search(
     zero: Any = np.int64(0)  # a plain 0 would have each kernel below compiled twice
     count = node = grade = zero
     while node < nodes:
-        wave, bins = wave_from(table, net, node, GRADES[grade, 0]), GRADES[grade, 1]
-        cells, step = (wave.horizon - wave.first) * bins, bin_seconds(table, bins)
+        bucket, bins = bucket_from(table, net, node, GRADES[grade, 0]), GRADES[grade, 1]
+        cells, step = (bucket.horizon - bucket.first) * bins, bin_seconds(table, bins)
         if len(memory) < 5 * cells + bins:
             memory = np.empty(10 * cells + bins, np.float32)
-        tables = memory[: 5 * cells].reshape((5, wave.horizon - wave.first, bins))
-        fill_tables(table, net, wave, prices.values, memory[-bins:], step, tables)
-        allowance = (wave.horizon - wave.first) * (bins + 100) // CELLS_PER_STEP
+        tables = memory[: 5 * cells].reshape((5, bucket.horizon - bucket.first, bins))
+        fill_tables(table, net, bucket, prices.values, memory[-bins:], step, tables)
+        allowance = (bucket.horizon - bucket.first) * (bins + 100) // CELLS_PER_STEP
         finest = grade == len(GRADES) - 1 or ceiling == np.inf
         stack.budget[0] = 1 << 62 if finest else 2 * allowance
-        while node < wave.beyond and stack.budget[0] >= 0:
+        while node < bucket.beyond and stack.budget[0] >= 0:
             item, work = net.item[node], net.sign_off[node] - net.sign_on[node]
-            state = HUNGRY if wave.meal >= 0 else FED
-            floor = table.tariff.duty_cost - prices.values[HELD, item] - prices.values[OPENS, item]
-            floor += tables[state, node - wave.first, min(work // step, bins - 1)] - margin
+            state = MEAL_DUE if bucket.meal >= 0 else MEAL_TAKEN
+            floor = table.params.duty_cost - prices.values[HELD, item] - prices.values[OPENS, item]
+            floor += tables[state, node - bucket.first, min(work // step, bins - 1)] - margin
             # Looking just above the floor first comes close to a best-first search.
             before, best = count, ceiling
             searched = floor if prices.links.before[item] < 0 else ceiling
-            width = 0.5 * step * (1 + table.tariff.w_work) + margin if share else np.inf
+            width = 0.5 * step * (1 + table.params.w_work) + margin if share else np.inf
             while searched < best and (not share or share * searched < best):
                 reach = min(best, floor + width)
                 count = _grow(
-                    table, net, wave, prices, tables, step, margin,
+                    table, net, bucket, prices, tables, step, margin,
                     stack, node, reach, best, before if share else -1, found, count, halt,
                 )  # fmt: skip
                 if count < 0:
@@ -194,7 +196,7 @@ def _search(
 def _grow(
     table: SegmentTable,
     net: Network,
-    wave: Wave,
+    bucket: Bucket,
     prices: Prices,
     tables: np.ndarray,
     step: int,
@@ -212,21 +214,21 @@ def _grow(
 
     None under `reach` is missed. With a `slot`, only the best is kept, at that place in `found`.
     """
-    tariff, values, meal = table.tariff, prices.values, wave.meal
-    earliest, latest_off = net.sign_on[wave.first], net.sign_on[node] + tariff.shift_cap
+    params, values, meal = table.params, prices.values, bucket.meal
+    earliest, latest_off = net.sign_on[bucket.first], net.sign_on[node] + params.shift_cap
     level = -1
     earned = values[OPENS, net.item[node]] + values[HELD, net.item[node]]
-    spent = tariff.duty_cost - earned
-    work, fed = net.sign_off[node] - net.sign_on[node], np.inf if meal >= 0 else 0.0
+    spent = params.duty_cost - earned
+    work, meal_penalty = net.sign_off[node] - net.sign_on[node], np.inf if meal >= 0 else 0.0
     while True:
         if node >= 0:
             level += 1
             item = net.item[node]
-            penalty = enter_triples(prices.triples, prices.penalties, stack.held, item)
+            penalty = enter_cuts(prices.cuts, prices.penalties, stack.held, item)
             stack.path[level], stack.node[level], stack.work[level] = item, node, work
             stack.spent[level], stack.earned[level] = spent + penalty, earned - penalty
-            stack.fed[level] = fed
-            stack.way[level], stack.cursor[level] = net.exits[node] - 1, wave.horizon
+            stack.meal_penalty[level] = meal_penalty
+            stack.way[level], stack.cursor[level] = net.exits[node] - 1, bucket.horizon
             cost = duty_cost(table, stack.path, level + 1)
             reduced = cost - stack.earned[level] - values[CLOSES, item]
             if cost < ILLEGAL and reduced < ceiling and prices.links.after[item] < 0:
@@ -241,37 +243,41 @@ def _grow(
         here, way, cursor, node = stack.node[level], stack.way[level], stack.cursor[level], -1
         while node < 0 and stack.budget[0] >= 0 and not halt[0]:
             stack.budget[0] -= 1
-            if cursor >= wave.horizon:
+            if cursor >= bucket.horizon:
                 way += 1
                 if way == net.exits[here + 1]:
                     break
                 cursor = net.after_rest[way]
                 continue
-            candidate, row, walk = cursor, cursor - wave.first, net.walk[way]
+            candidate, row, walk = cursor, cursor - bucket.first, net.walk[way]
             cursor = net.later[candidate]
             sign_on, free = net.sign_on[candidate], net.sign_off[here] + walk
-            spent = stack.spent[level] + tariff.w_transfer * walk
-            spent -= tariff.w_rest * (free + tariff.min_rest - earliest)
-            work, fed = stack.work[level] + walk, stack.fed[level]
+            spent = stack.spent[level] + params.w_transfer * walk
+            spent -= params.w_rest * (free + params.min_rest - earliest)
+            work, meal_penalty = stack.work[level] + walk, stack.meal_penalty[level]
 
             k = min(work // step, tables.shape[2] - 1)
-            rest = fed + tables[WAIT_FED, row, k]
+            rest = meal_penalty + tables[WAIT_MEAL_TAKEN, row, k]
             if meal >= 0:
-                late = tariff.w_meal * begun_late(table, meal, free)
-                rest = min(rest, tables[WAIT_HUNGRY, row, k], late + tables[WAIT_EATING, row, k])
-                if sign_on - free >= tariff.meal:
-                    fed = min(fed, late + tariff.w_meal * ended_early(table, meal, sign_on))
+                late = params.w_meal * begun_late(table, meal, free)
+                rest = min(
+                    rest, tables[WAIT_MEAL_DUE, row, k], late + tables[WAIT_MEAL_NOW, row, k]
+                )
+                if sign_on - free >= params.meal:
+                    meal_penalty = min(
+                        meal_penalty, late + params.w_meal * ended_early(table, meal, sign_on)
+                    )
             if sign_on >= latest_off or spent + rest - margin >= reach:
-                cursor = wave.horizon
+                cursor = bucket.horizon
                 continue
 
             item = net.item[candidate]
-            spent += tariff.w_rest * (sign_on - earliest) - values[HELD, item]
+            spent += params.w_rest * (sign_on - earliest) - values[HELD, item]
             work += net.sign_off[candidate] - sign_on
             k = min(work // step, tables.shape[2] - 1)
-            rest = fed + tables[FED, row, k]
+            rest = meal_penalty + tables[MEAL_TAKEN, row, k]
             if meal >= 0:
-                rest = min(rest, tables[HUNGRY, row, k])
+                rest = min(rest, tables[MEAL_DUE, row, k])
             if (
                 spent + rest - margin < reach
                 and net.sign_off[candidate] <= latest_off
@@ -280,7 +286,7 @@ def _grow(
                 node, earned = candidate, stack.earned[level] + values[HELD, item]
         stack.way[level], stack.cursor[level] = way, cursor
         if node < 0:
-            leave_triples(prices.triples, stack.held, stack.path[level])
+            leave_cuts(prices.cuts, stack.held, stack.path[level])
             level -= 1
             if level < 0:
                 return count

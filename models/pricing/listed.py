@@ -8,11 +8,11 @@ from .base import (
     CLOSES,
     HELD,
     OPENS,
-    Links,
+    FollowOns,
     Priced,
     Prices,
-    enter_triples,
-    leave_triples,
+    enter_cuts,
+    leave_cuts,
     may_follow,
 )
 
@@ -41,14 +41,14 @@ def reduced_costs(columns: Columns, prices: Prices, ceiling: float = np.inf) -> 
     return _reduced_costs(columns.starts, columns.items, columns.costs, prices, ceiling)
 
 
-def permitted(columns: Columns, allowed: np.ndarray, links: Links) -> np.ndarray:
+def permitted(columns: Columns, allowed: np.ndarray, links: FollowOns) -> np.ndarray:
     """Which columns hold only allowed items, and keep the links."""
     return _permitted(columns.starts, columns.items, allowed, links)
 
 
 @kernel
 def _permitted(
-    starts: np.ndarray, items: np.ndarray, allowed: np.ndarray, links: Links
+    starts: np.ndarray, items: np.ndarray, allowed: np.ndarray, links: FollowOns
 ) -> np.ndarray:
     linked = (links.after >= 0) | (links.before >= 0)
     for key in links.banned:
@@ -73,10 +73,10 @@ def _permitted(
 def _reduced_costs(
     starts: np.ndarray, items: np.ndarray, costs: np.ndarray, prices: Prices, ceiling: float
 ) -> np.ndarray:
-    values, links, triples, penalties = (
+    values, links, cuts, penalties = (
         prices.values,
         prices.links,
-        prices.triples,
+        prices.cuts,
         prices.penalties,
     )
     earns = np.where(prices.allowed, values[HELD], -np.inf)
@@ -96,9 +96,9 @@ def _reduced_costs(
                     total = np.inf
         if total < ceiling and len(penalties):
             for k in range(low, high):
-                total += enter_triples(triples, penalties, held, items[k])
+                total += enter_cuts(cuts, penalties, held, items[k])
             for k in range(low, high):
-                leave_triples(triples, held, items[k])
+                leave_cuts(cuts, held, items[k])
         reduced[j] = total
     return reduced
 

@@ -58,7 +58,7 @@ def network_of(table: SegmentTable, allowed: np.ndarray) -> Network:
     times = sign_on[by_place]
     walk = np.empty(exits[nodes], np.int64)
     entry = np.empty((2, exits[nodes]), np.int64)
-    waits = table.tariff.min_rest, max(table.tariff.min_rest, table.tariff.meal)
+    waits = table.params.min_rest, max(table.params.min_rest, table.params.meal)
     for node in range(nodes):
         way = exits[node]
         for place in range(places):

@@ -13,7 +13,7 @@ ILLEGAL = 1 << 60
 """The cost of a duty that breaks a rule. A few of these add up without overflow."""
 
 
-class Tariff(NamedTuple):
+class CostParameters(NamedTuple):
     """The numbers among the rules."""
 
     min_rest: int
@@ -45,7 +45,7 @@ class SegmentTable(NamedTuple):
     """Seconds from one place to another, or -1 where a driver may not go."""
     windows: np.ndarray
     """One row a meal, in time order: when its window opens and closes."""
-    tariff: Tariff
+    params: CostParameters
 
 
 def segment_table(instance: Instance, segments: Sequence[Segment]) -> SegmentTable:
@@ -59,7 +59,7 @@ def segment_table(instance: Instance, segments: Sequence[Segment]) -> SegmentTab
         walk[place[there], place[here]] = rules.walk(there, here)  # type: ignore[assignment]
     numbers = (
         getattr(rules.weights, name[2:]) if name.startswith("w_") else getattr(rules, name)
-        for name in Tariff._fields
+        for name in CostParameters._fields
     )
     return SegmentTable(
         np.array([s.sign_on for s in segments], np.int64),
@@ -68,21 +68,21 @@ def segment_table(instance: Instance, segments: Sequence[Segment]) -> SegmentTab
         np.array([place[s.destination] for s in segments], np.int64),
         walk,
         np.array(sorted(rules.meal_windows), np.int64).reshape(-1, 2),
-        Tariff(*numbers),
+        CostParameters(*numbers),
     )
 
 
 @tight_kernel
-def shift_penalty(tariff: Tariff, shift: int) -> int:
-    plain = max(0, min(shift, tariff.shift_upper) - tariff.shift_standard)
-    return tariff.w_shift * plain + tariff.w_shift_heavy * max(0, shift - tariff.shift_upper)
+def shift_penalty(params: CostParameters, shift: int) -> int:
+    plain = max(0, min(shift, params.shift_upper) - params.shift_standard)
+    return params.w_shift * plain + params.w_shift_heavy * max(0, shift - params.shift_upper)
 
 
 @tight_kernel
-def work_penalty(tariff: Tariff, work: int) -> int:
-    inside = min(max(work, tariff.work_lower), tariff.work_upper)
-    plain = abs(inside - tariff.work_standard)
-    return tariff.w_work * plain + tariff.w_work_heavy * abs(work - inside)
+def work_penalty(params: CostParameters, work: int) -> int:
+    inside = min(max(work, params.work_lower), params.work_upper)
+    plain = abs(inside - params.work_standard)
+    return params.w_work * plain + params.w_work_heavy * abs(work - inside)
 
 
 @tight_kernel
@@ -95,7 +95,7 @@ def owes_meal(table: SegmentTable, meal: int, sign_on: int, sign_off: int) -> bo
 def _outside(table: SegmentTable, before: int, after: int, meal: int) -> int:
     """Seconds outside its window of a meal between two segments, or `ILLEGAL` if it cannot fit."""
     begins = table.sign_off[before] + table.walk[table.destination[before], table.origin[after]]
-    ends, length = table.sign_on[after], table.tariff.meal
+    ends, length = table.sign_on[after], table.params.meal
     if ends - begins < length:
         return ILLEGAL
     overlap = min(ends, table.windows[meal, 1]) - max(begins, table.windows[meal, 0])
@@ -127,17 +127,17 @@ def _least_outside(table: SegmentTable, path: np.ndarray, count: int, owed: int)
 @tight_kernel
 def duty_cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
     """The cost of the duty whose segments are `path[:count]`, or `ILLEGAL`."""
-    tariff = table.tariff
+    params = table.params
     sign_on, sign_off = table.sign_on[path[0]], table.sign_off[path[count - 1]]
     shift = sign_off - sign_on
-    if shift > tariff.shift_cap:
+    if shift > params.shift_cap:
         return ILLEGAL
     walks = breaks = 0
     for k in range(1, count):
         before, after = path[k - 1], path[k]
         walk = table.walk[table.destination[before], table.origin[after]]
         rest = table.sign_on[after] - table.sign_off[before] - walk
-        if walk < 0 or rest < tariff.min_rest:
+        if walk < 0 or rest < params.min_rest:
             return ILLEGAL
         walks += walk
         breaks += rest
@@ -147,12 +147,12 @@ def duty_cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
     outside = _least_outside(table, path, count, owed) if owed else 0
     if outside >= ILLEGAL:
         return ILLEGAL
-    idle = breaks - (count - 1) * tariff.min_rest - owed * max(0, tariff.meal - tariff.min_rest)
+    idle = breaks - (count - 1) * params.min_rest - owed * max(0, params.meal - params.min_rest)
     return (
-        tariff.duty_cost
-        + tariff.w_transfer * walks
-        + tariff.w_rest * idle
-        + tariff.w_meal * outside
-        + shift_penalty(tariff, shift)
-        + work_penalty(tariff, shift - breaks)
+        params.duty_cost
+        + params.w_transfer * walks
+        + params.w_rest * idle
+        + params.w_meal * outside
+        + shift_penalty(params, shift)
+        + work_penalty(params, shift - breaks)
     )

@@ -111,7 +111,7 @@ print(solve_model(pickle.load(open(sys.argv[1], "rb")), "cbc", remaining=lambda:
 @pytest.mark.parametrize("how", ["kill -9", "Ctrl-C"])
 def test_no_process_or_file_outlives_its_caller(tmp_path, how):
     (tmp_path / "model").write_bytes(pickle.dumps(HARD))
-    scratch = tmp_path / "with a space"
+    scratch = tmp_path / "with a formulation"
     scratch.mkdir()
     with subprocess.Popen(
         [sys.executable, "-c", CALLER, tmp_path / "model"],

@@ -20,7 +20,7 @@ from metrocrew.models.colgen.incumbent import Incumbent
 from metrocrew.models.colgen.master import nothing_yet
 from metrocrew.models.colgen.node import Node
 from metrocrew.models.colgen.simplex import SimplexMaster
-from metrocrew.models.spaces import space_of
+from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import (
     Context,
     CrewProblem,
@@ -388,13 +388,13 @@ def test_freezing_columns_gives_a_legal_schedule_near_the_optimum(name, monkeypa
     improver = importlib.import_module("metrocrew.models.colgen.improver")
     monkeypatch.setattr(improver, "MANY_ITEMS", 0)
     problem = CrewProblem(case(name), "duties")
-    space, halt = space_of(problem), np.zeros(1, bool)
-    root, best = Node.root(space), Incumbent(space)
-    relaxation = SimplexMaster(root, halt).relax(root, nothing_yet(space), np.inf)
+    formulation, halt = formulation_of(problem), np.zeros(1, bool)
+    root, best = Node.root(formulation), Incumbent(formulation)
+    relaxation = SimplexMaster(root, halt).relax(root, nothing_yet(formulation), np.inf)
     for _ in improver.Improver(
         lambda: (root, relaxation), best, halt, np.random.default_rng(0)
     ).steps():
         if best.columns is not None:
             break
-    cost = problem.check(space.solution(best.columns)).cost
+    cost = problem.check(formulation.solution(best.columns)).cost
     assert OPTIMA[name, "duties"] <= cost <= 1.05 * OPTIMA[name, "duties"]

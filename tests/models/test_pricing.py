@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from support import all_duties, all_plans, case, random_instance
 
+from metrocrew.models.formulations import formulation_of
 from metrocrew.models.partition import Columns
-from metrocrew.models.pricing.base import Links, Prices, Triples
+from metrocrew.models.pricing.base import FollowOns, Prices, SubsetRows
 from metrocrew.models.pricing.listed import ListPricer, permitted
-from metrocrew.models.spaces import space_of
 from metrocrew.problem import CrewProblem
 
 GO = np.zeros(1, bool)
@@ -22,8 +22,8 @@ def random_prices(seed, items, duties):
     values = rng.normal([[typical * rng.random()], [0], [0]], typical / 2, (3, items))
     rows = rng.integers(0, 3, (items, 4)) * (rng.random((items, 4)) < 0.3)
     starts = np.cumsum([0, *(rows > 0).sum(axis=1)])
-    triples = Triples(starts, np.nonzero(rows)[1].copy(), rows[rows > 0])
-    links = Links.free(items)
+    triples = SubsetRows(starts, np.nonzero(rows)[1].copy(), rows[rows > 0])
+    links = FollowOns.free(items)
     steps = sorted({step for path in duties for step in pairwise(path)})
     for number, k in enumerate(rng.permutation(len(steps))[: seed % 4]):
         links = links.banning(*steps[k]) if number else links.forcing(*steps[k])
@@ -53,22 +53,25 @@ def as_dict(columns):
 @pytest.mark.parametrize("seed", range(120))
 def test_pricing_agrees_with_brute_force(seed):
     instance = random_instance(seed, trains=3, pieces=5, short_segments="free")
-    space = space_of(CrewProblem(instance))
-    duties = all_duties(instance.rules, space.segments)
-    assert as_dict(space.listing(len(duties))) == duties
-    assert not duties or space.listing(len(duties) - 1) is None
-    assert all(0 <= cost <= space.dearest and cost % space.divisor == 0 for cost in duties.values())
+    formulation = formulation_of(CrewProblem(instance))
+    duties = all_duties(instance.rules, formulation.segments)
+    assert as_dict(formulation.listing(len(duties))) == duties
+    assert not duties or formulation.listing(len(duties) - 1) is None
+    assert all(
+        0 <= cost <= formulation.greatest_cost and cost % formulation.divisor == 0
+        for cost in duties.values()
+    )
 
-    prices, rows = random_prices(seed, space.items, duties)
+    prices, rows = random_prices(seed, formulation.items, duties)
     reduced = reduced_by_hand(duties, prices, rows)
-    least = np.zeros(space.items)
+    least = np.zeros(formulation.items)
     for path, value in reduced.items():
         least[path[0]] = min(least[path[0]], value)
     ceiling = np.median(list(reduced.values()) or [0]) + 1e-3
     columns = Columns.of(list(duties), duties.values())
     kept = permitted(columns, prices.allowed, prices.links)
     assert kept.tolist() == [path in reduced for path in duties]
-    for pricer in space.pricer, ListPricer(columns):
+    for pricer in formulation.pricer, ListPricer(columns):
         assert pricer.cheapest(prices, 1.0, GO).least == pytest.approx(least)
         for share in 1.0, 0.5:
             priced = pricer.cheapest(prices, share, GO)
@@ -78,7 +81,7 @@ def test_pricing_agrees_with_brute_force(seed):
             assert all(value <= share * priced.least[i] + 1e-6 for i, value in found.items())
         within = as_dict(pricer.below(prices, ceiling, len(duties), GO))
         assert within == {path: duties[path] for path in reduced if reduced[path] < ceiling}
-    halted = space.pricer.cheapest(prices, 1.0, ~GO)
+    halted = formulation.pricer.cheapest(prices, 1.0, ~GO)
     assert (halted.least <= least + 1e-6).all()
 
 
@@ -86,22 +89,22 @@ def test_pricing_agrees_with_brute_force(seed):
 def test_the_rows_allow_exactly_the_legal_plans(seed):
     one_chain = {"trains": 1, "pieces": 8, "depots": (), "max_layover": 3600}
     instance = random_instance(seed, **one_chain)
-    space = space_of(CrewProblem(instance, "segments"))
+    formulation = formulation_of(CrewProblem(instance, "segments"))
     legal = {frozenset(plan) for plan in all_plans(instance)}
-    assert set(space.segments) == set().union(*legal)
+    assert set(formulation.segments) == set().union(*legal)
 
-    weights, rows = space.rows.weights.toarray(), space.rows
+    weights, rows = formulation.rows.weights.toarray(), formulation.rows
     free = random_instance(seed, **one_chain, short_segments="free")
     for plan in map(frozenset, all_plans(free)):
-        if plan <= set(space.segments):
-            held = weights @ [segment in plan for segment in space.segments]
+        if plan <= set(formulation.segments):
+            held = weights @ [segment in plan for segment in formulation.segments]
             assert ((rows.lower <= held) & (held <= rows.upper)).all() == (plan in legal)
 
-    for banned in list(combinations(space.segments, 2))[:10]:
+    for banned in list(combinations(formulation.segments, 2))[:10]:
         left = set().union(*(plan for plan in legal if plan.isdisjoint(banned)))
-        narrowed = space.narrow(np.array([s not in banned for s in space.segments]))
-        assert narrowed.tolist() == [segment in left for segment in space.segments]
+        narrowed = formulation.narrow(np.array([s not in banned for s in formulation.segments]))
+        assert narrowed.tolist() == [segment in left for segment in formulation.segments]
 
 
 def test_the_ring_has_the_known_number_of_duties():
-    assert len(space_of(CrewProblem(case("ring-182"), "duties")).listing(10**6)) == 15_031
+    assert len(formulation_of(CrewProblem(case("ring-182"), "duties")).listing(10**6)) == 15_031

@@ -9,8 +9,8 @@ from metrocrew.models.colgen import simplex
 from metrocrew.models.colgen.branching import splits
 from metrocrew.models.colgen.master import nothing_yet
 from metrocrew.models.colgen.node import Node
+from metrocrew.models.formulations import formulation_of
 from metrocrew.models.pricing.listed import permitted
-from metrocrew.models.spaces import space_of
 from metrocrew.problem import CrewProblem
 from metrocrew.problem.generators import generate
 
@@ -31,8 +31,8 @@ def lp_value(master, node):
     [("shuttle", 12, "duties"), ("shuttle", 8, "duties"), ("ring", 3, "joint")],
 )
 def test_a_trial_rises_from_the_parent_to_the_childs_lp_value(kind, trains, scope, monkeypatch):
-    space = space_of(CrewProblem(generate(kind, trains, 0), scope))
-    node, relaxation, gains = Node.root(space), nothing_yet(space), []
+    formulation = formulation_of(CrewProblem(generate(kind, trains, 0), scope))
+    node, relaxation, gains = Node.root(formulation), nothing_yet(formulation), []
     master = simplex.SimplexMaster(node, np.zeros(1, bool))
     for _ in range(3):
         relaxation = master.relax(node, relaxation, np.inf)

@@ -15,11 +15,11 @@ from ...problem.crew.segments import legal_segments
 from ..partition import Columns, Rows
 from ..pricing.duties import DutyPricer
 from ..pricing.listed import ListPricer
-from .base import Space, cover_rows
+from .base import Formulation, cover_rows
 from .plans import Cuttings
 
 
-class _CrewSpace(Space):
+class _CrewFormulation(Formulation):
     """A given plan has a row for each segment; else a row for each piece, and the plan's rows."""
 
     def __init__(self, problem: CrewProblem) -> None:
@@ -54,17 +54,17 @@ class _CrewSpace(Space):
         return [self._index[str(ids[0]), str(ids[-1])] for ids in segments]
 
 
-class SegmentSpace(_CrewSpace):
+class SegmentFormulation(_CrewFormulation):
     """Layer 1: a column is one segment."""
 
-    cheapest = 0
+    least_cost = 0
 
     def __init__(self, problem: CrewProblem) -> None:
         super().__init__(problem)
         costs = [segment.cost for segment in self.segments]
         self._all = Columns.of([[item] for item in range(self.items)], costs)
         self.divisor = int(np.gcd.reduce(self._all.costs)) or 1
-        self.dearest = max(costs, default=0)
+        self.greatest_cost = max(costs, default=0)
 
     @cached_property
     def pricer(self) -> ListPricer:
@@ -78,16 +78,16 @@ class SegmentSpace(_CrewSpace):
         return self._all.take(np.array(self._items(solution)))
 
 
-class DutySpace(_CrewSpace):
+class DutyFormulation(_CrewFormulation):
     """Layer 2, on a given plan or on any: a column is a duty."""
 
-    cheapest = 0
+    least_cost = 0
 
     def __init__(self, problem: CrewProblem) -> None:
         super().__init__(problem)
         rules = problem.instance.rules
         self.table = table = segment_table(problem.instance, self.segments)
-        self.dearest = self.pricer.dearest
+        self.greatest_cost = self.pricer.greatest_cost
         # A cost is a sum of whole multiples of these times and durations.
         durations = [getattr(rules, key) for key in DURATIONS]
         times = table.sign_on, table.sign_off, table.windows.ravel(), table.walk[table.walk > 0]

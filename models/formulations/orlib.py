@@ -11,12 +11,12 @@ from ...problem.base import Solution
 from ...problem.jit import kernel
 from ..partition import Columns, Rows
 from ..pricing.listed import ListPricer
-from .base import Space, cover_rows
+from .base import Formulation, cover_rows
 
 MAX_PATHS = 10_000_000
 
 
-class _NumberedSpace(Space):
+class _NumberedFormulation(Formulation):
     def __init__(self, count: int) -> None:
         self.covers = count
         self.rows = cover_rows(sparse.eye_array(count, format="csr"))
@@ -25,13 +25,13 @@ class _NumberedSpace(Space):
         return sorted([item + 1 for item in path] for path in columns.paths())
 
 
-class SppSpace(_NumberedSpace):
+class SppFormulation(_NumberedFormulation):
     def __init__(self, problem: SppProblem) -> None:
         super().__init__(problem.rows)
         self._costs = problem.columns
         costs = np.fromiter(self._costs.values(), np.int64)
         self.divisor = int(np.gcd.reduce(costs)) or 1
-        self.cheapest, self.dearest = int(costs.min(initial=0)), int(costs.max(initial=0))
+        self.least_cost, self.greatest_cost = int(costs.min(initial=0)), int(costs.max(initial=0))
 
     @cached_property
     def pricer(self) -> ListPricer:
@@ -45,7 +45,7 @@ class SppSpace(_NumberedSpace):
         return Columns(numbered.starts, numbered.items - 1, numbered.costs)
 
 
-class CspSpace(_NumberedSpace):
+class CspFormulation(_NumberedFormulation):
     def __init__(self, problem: CspProblem) -> None:
         super().__init__(len(problem.tasks))
         self._problem = problem
@@ -54,7 +54,7 @@ class CspSpace(_NumberedSpace):
         self.rows = Rows.stacked([self.rows, count])
         self.divisor = int(np.gcd.reduce(np.fromiter(problem.arcs.values(), np.int64))) or 1
         costs = self.pricer.columns.costs
-        self.cheapest, self.dearest = int(costs.min(initial=0)), int(costs.max(initial=0))
+        self.least_cost, self.greatest_cost = int(costs.min(initial=0)), int(costs.max(initial=0))
 
     @cached_property
     def pricer(self) -> ListPricer:

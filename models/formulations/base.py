@@ -11,7 +11,7 @@ from ..partition import Columns, Rows
 from ..pricing.base import Pricer, Prices
 
 
-class Space(ABC):
+class Formulation(ABC):
     """Items, the rows over them, and the legal columns. Costs are whole numbers, `scale` to a unit.
 
     The first `covers` rows say that each piece, task or row is held exactly once. Every item
@@ -22,9 +22,9 @@ class Space(ABC):
     covers: int
     divisor: int
     """Every column's cost is a multiple of this."""
-    cheapest: int
+    least_cost: int
     """No column costs less; it is 0 unless some may cost less than nothing."""
-    dearest: int
+    greatest_cost: int
     """No column costs more; it is not negative."""
 
     @property
