@@ -1,1 +1,98 @@
-"""A benchmark suite for metro crew scheduling."""
+"""A benchmark suite for metro crew scheduling.
+
+    import metrocrew as mc
+
+    problem = mc.load_problem("ring-182", "duties")
+    result = mc.solve(problem, method="colgen")
+
+Each name is imported at its first use, so importing the package itself loads no other library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# A public name stands twice: here for editors and type checkers, and in `_HOMES` for Python.
+if TYPE_CHECKING:
+    from .benchmarks.best_known import Registry as Registry
+    from .benchmarks.gate import Thresholds as Thresholds
+    from .benchmarks.gate import compare as compare
+    from .benchmarks.methods import Method as Method
+    from .benchmarks.methods import known_methods as known_methods
+    from .benchmarks.problems import load_problem as load_problem
+    from .benchmarks.report import summary_table as summary_table
+    from .benchmarks.report import write_report as write_report
+    from .benchmarks.result import Result as Result
+    from .benchmarks.runner.suite_run import run_suite as run_suite
+    from .benchmarks.schedules import plot_schedule as plot_schedule
+    from .benchmarks.schedules import roster as roster
+    from .benchmarks.schedules import summary as summary
+    from .benchmarks.schedules import write_roster as write_roster
+    from .benchmarks.solving import check as check
+    from .benchmarks.solving import solve as solve
+    from .benchmarks.store import read_result as read_result
+    from .benchmarks.store import read_runs as read_runs
+    from .problem import Answer as Answer
+    from .problem import Context as Context
+    from .problem import CrewProblem as CrewProblem
+    from .problem import InputError as InputError
+    from .problem import Instance as Instance
+    from .problem import Piece as Piece
+    from .problem import Problem as Problem
+    from .problem import Rules as Rules
+    from .problem import TooLargeError as TooLargeError
+    from .problem import Verdict as Verdict
+    from .problem import Weights as Weights
+    from .problem import generate as generate
+    from .problem import override_rules as override_rules
+    from .problem import read_instance as read_instance
+    from .problem import read_rules as read_rules
+    from .problem import write_instance as write_instance
+
+_HOMES = {
+    "Answer": ".problem",
+    "Context": ".problem",
+    "CrewProblem": ".problem",
+    "InputError": ".problem",
+    "Instance": ".problem",
+    "Method": ".benchmarks.methods",
+    "Piece": ".problem",
+    "Problem": ".problem",
+    "Registry": ".benchmarks.best_known",
+    "Result": ".benchmarks.result",
+    "Rules": ".problem",
+    "Thresholds": ".benchmarks.gate",
+    "TooLargeError": ".problem",
+    "Verdict": ".problem",
+    "Weights": ".problem",
+    "check": ".benchmarks.solving",
+    "compare": ".benchmarks.gate",
+    "generate": ".problem",
+    "known_methods": ".benchmarks.methods",
+    "load_problem": ".benchmarks.problems",
+    "override_rules": ".problem",
+    "plot_schedule": ".benchmarks.schedules",
+    "read_instance": ".problem",
+    "read_result": ".benchmarks.store",
+    "read_rules": ".problem",
+    "read_runs": ".benchmarks.store",
+    "roster": ".benchmarks.schedules",
+    "run_suite": ".benchmarks.runner.suite_run",
+    "solve": ".benchmarks.solving",
+    "summary": ".benchmarks.schedules",
+    "summary_table": ".benchmarks.report",
+    "write_instance": ".problem",
+    "write_report": ".benchmarks.report",
+    "write_roster": ".benchmarks.schedules",
+}
+
+# Type checkers see none of this, so that they report a misspelt name.
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__
