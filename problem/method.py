@@ -38,7 +38,18 @@ class TracePoint(NamedTuple):
 class Context:
     """A run's settings, its clock, and the best that the method has reported so far.
 
-    The clock starts when the context is made. `report` may be called from any thread.
+    The clock starts when the context is made. `report` and `spend` may be called from any thread.
+
+    Args:
+        problem: The problem whose checker judges each reported solution.
+        time_limit: Seconds of wall time.
+        threads: How many threads the method may use.
+        seed: The seed of all the method's random choices.
+        options: The method's own options.
+        start: A legal solution to begin from.
+        on_progress: Called with this context after each improvement.
+        gap: The run expires once `(cost - bound) / cost` is this or less.
+        work_limit: The run expires once the method has counted this much work with `spend`.
     """
 
     def __init__(
@@ -51,9 +62,15 @@ class Context:
         options: Mapping[str, Any] | None = None,
         start: Solution | None = None,
         on_progress: Callable[["Context"], None] | None = None,
+        gap: float = 0.0,
+        work_limit: float | None = None,
     ) -> None:
         self.problem = problem
         self.time_limit = time_limit
+        self.gap = gap
+        self.work_limit = work_limit
+        self.work = 0.0
+        """The work counted so far, over all threads."""
         self.threads = threads
         self.seed = seed
         self.options = dict(options or {})
@@ -78,12 +95,30 @@ class Context:
 
     @property
     def remaining(self) -> float:
-        """Seconds left; none once the run has been told to stop."""
+        """Seconds left; none once the run has been stopped, or has met its gap or work limit."""
         return 0.0 if self._stopped else max(0.0, self.time_limit - self.elapsed)
 
     @property
     def expired(self) -> bool:
         return self.remaining <= 0
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that has passed, from 0 to 1.
+
+        Under a work limit it is the share of the work, so that a method that steers by it makes
+        the same choices however busy the machine is.
+        """
+        if self.expired:
+            return 1.0
+        return self.work / self.work_limit if self.work_limit else self.elapsed / self.time_limit
+
+    def spend(self, work: float) -> None:
+        """Count work that the method has done. A unit is about a second on one core."""
+        with self._lock:
+            self.work += work
+            if self.work_limit is not None and self.work >= self.work_limit:
+                self._stopped = True
 
     def stop(self) -> None:
         """Ask the method to return its best now."""
@@ -100,6 +135,8 @@ class Context:
                     self.solution, self.cost = solution, verdict.cost
             if bound is not None and (self.bound is None or bound > self.bound):
                 self.bound = bound
+            if self.gap and self.cost is not None and self.bound is not None:
+                self._stopped |= self.cost - self.bound <= self.gap * abs(self.cost)
             if (self.cost, self.bound) != before:
                 self.trace.append(TracePoint(self.elapsed, self.cost, self.bound))
                 if self._on_progress:

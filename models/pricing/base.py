@@ -76,6 +76,8 @@ class Priced(NamedTuple):
     columns: Columns
     least: np.ndarray
     """For each item, no column that opens with it has a lower reduced cost than this."""
+    work: float = 0.0
+    """The work that the call counted, in units of about a second. It never comes from a clock."""
 
 
 class Pricer(Protocol):
