@@ -11,6 +11,7 @@ from ..problem import Problem
 from ..problem.base import Solution
 from ..problem.method import TracePoint
 from .attempt import Claims, Settings, finite
+from .best_known.verdicts import held_to_known
 from .result import Result, number
 
 COST_TOLERANCE = 0.005
@@ -55,7 +56,7 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
     message = claims.message
     if "fallback" in result.details and status == "feasible":
         message += f" The schedule is {result.details['fallback']}'s: the solver had none better."
-    return replace(
+    result = replace(
         result,
         status=status if claims.ending == "returned" else claims.ending or "crashed",
         cost=cost,
@@ -64,6 +65,7 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
         message=message.strip(),
         trace=trace,
     )
+    return held_to_known(result)
 
 
 def agrees(stated: object, cost: float) -> bool:

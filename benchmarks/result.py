@@ -11,6 +11,7 @@ from ..problem import InputError
 from ..problem.base import Solution
 from ..problem.files.text import replacing
 from ..problem.method import TracePoint
+from .best_known.values import excess_over, known_of
 
 FORMAT = 1
 STATUSES = (
@@ -60,6 +61,18 @@ class Result:
         return (self.cost - self.bound) / abs(self.cost) if self.cost else None
 
     @property
+    def best_known(self) -> float | None:
+        """The best-known cost of this problem, if the installed package has one."""
+        best = known_of(self.fingerprint, self.scope).cost
+        return None if best is None else best.amount
+
+    @property
+    def excess(self) -> float | None:
+        """`(cost - best_known) / best_known`. It is negative for a new best schedule."""
+        best = self.best_known
+        return None if self.cost is None or best is None else excess_over(self.cost, best)
+
+    @property
     def duties(self) -> int | None:
         """How many duties the schedule has."""
         return None if self.solution is None or self.scope == "segments" else len(self.solution)
@@ -75,6 +88,8 @@ class Result:
             "cost": self.cost,
             "bound": self.bound,
             "gap": self.gap,
+            "best_known": self.best_known,
+            "excess": self.excess,
             "seconds": self.seconds,
             "seed": self.seed,
             "time_limit": self.time_limit,

@@ -7,6 +7,7 @@ from typing import Any
 
 import typer
 
+from ..benchmarks.best_known.verdicts import standing
 from ..benchmarks.result import Result, number
 from ..problem import Problem
 from ..problem.method import TracePoint
@@ -51,6 +52,8 @@ def print_result(problem: Problem, result: Result) -> None:
     took = "" if result.seconds is None else f"  {result.seconds:.2f} s"
     typer.echo(f"{result.instance}, scope {result.scope}, method {result.method}")
     typer.echo(f"{result.status}  {scores(result)}{took}")
+    for line in standing(result):
+        typer.echo(line)
     if result.message:
         typer.echo(result.message)
 

@@ -47,6 +47,9 @@ def run(
             help="Best-known schedules to hold bounds against. Default: results/best-known.",
         ),
     ] = None,
+    keep_old: Annotated[
+        bool, typer.Option("--keep-old", help="Keep stored runs that other code made.")
+    ] = False,
     report: Annotated[bool, typer.Option(help="End by making the report.")] = True,
 ) -> None:
     """Run a suite, print its table and make its report.
@@ -73,6 +76,7 @@ def run(
                 time_limit=time_limit,
                 threads=threads,
                 registry=registry,
+                keep_old=keep_old,
                 on_progress=tally.update,
             )
     except KeyboardInterrupt:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ..benchmarks.best_known.verdicts import SUBMITTING, is_record
 from ..benchmarks.result import number
 from ..benchmarks.store.rows import Row, mention
 from .terminal import StatusLine, print_table
@@ -55,3 +56,11 @@ def print_runs(runs: "pd.DataFrame") -> None:
     print_table(table.columns, table.itertuples(index=False))
     for row in runs[runs.status.isin(FAILURES)].to_dict("records"):
         typer.echo(f"{row['status']}: {mention(row)}: {row['message']}")
+    for row in runs[runs.message.str.contains("Conflict:")].to_dict("records"):
+        typer.echo(f"{mention(row)}: {row['message']}")
+    cheapest = runs.sort_values("cost").drop_duplicates(["fingerprint", "scope"]).to_dict("records")
+    records = [row for row in cheapest if is_record(row["fingerprint"], row["scope"], row["cost"])]
+    for row in records:
+        typer.echo(f"Better than the best known: {mention(row)}, at {number(row['cost'])}.")
+    if records:
+        typer.echo(SUBMITTING)

@@ -15,6 +15,7 @@ from ..problems import load_problem
 from ..result import number
 from .offers import offer_of_file, offers_of_run
 from .record import Record, read_record
+from .shipping import ship_values
 
 TRUSTED = ("colgen", "cbc", "highs", "cpsat")
 """A bound cannot be checked as a schedule can, so by default only these methods' are taken."""
@@ -100,6 +101,7 @@ class Registry:
             if scope == "duties" and (joint := self._stored(instance, "joint")):
                 followed = self._update(self._problem(joint), [], ())
                 findings += [finding for finding in followed if finding.kind != "unchanged"]
+        ship_values(self.folder)
         return findings
 
     def _update(

@@ -1,6 +1,7 @@
 """Any program as a method: it is handed the problem in a file, and returns the schedule's JSON."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ from typing import Any
 from ...problem import Answer, Context, CrewProblem, CspProblem, InputError, Problem, SppProblem
 from ...problem.crew.problem import plan_solution
 from ..result import FORMAT, parse_document
+from .digests import METHOD_CODE, digest_of_files
 from .method import Method
 
 _POLL = 0.05
@@ -34,7 +36,8 @@ def executable_method(command: tuple[str, ...], folder: Path) -> Method:
     words = [program, *command[1:]]
     if not any("{instance}" in word for word in words):
         words.append("{instance}")
-    return Method(partial(_run, words, folder))
+    named = [folder / word for word in words if os.path.isfile(folder / word)]
+    return Method(partial(_run, words, folder), versions={METHOD_CODE: digest_of_files(named)})
 
 
 def _run(words: list[str], folder: Path, problem: Problem, context: Context) -> Answer | None:

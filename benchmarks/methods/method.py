@@ -9,6 +9,7 @@ from typing import Any
 
 from ...problem import Answer, Context, InputError, Problem
 from ...problem.base import Solution
+from .digests import digests
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,11 @@ class Method:
         return options
 
     def all_versions(self) -> dict[str, str]:
+        """The versions that a result records, with digests of the code behind it."""
         found = {name: _version(name) for name in ("metrocrew", *self.packages)}
         installed = {name: version for name, version in found.items() if version}
-        return {**installed, "python": platform.python_version(), **self.versions}
+        code = digests(self.function, self.packages)
+        return {**installed, "python": platform.python_version(), **code, **self.versions}
 
 
 def _like(default: object, value: Any, label: str) -> Any:

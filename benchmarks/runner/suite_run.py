@@ -13,6 +13,7 @@ from ...problem import InputError
 from ..best_known.record import Record, read_record
 from ..store import read_runs
 from ..store.rows import Row, key_of, mention
+from ..store.staleness import stale_rows
 from ..store.writing import Store
 from ..suites import Selection, read_suite
 from ..suites.selection import KEYS
@@ -47,6 +48,7 @@ def run_suite(
     time_limit: float | None = None,
     threads: int | None = None,
     registry: str | Path | None = None,
+    keep_old: bool = False,
     on_progress: Progress | None = None,
 ) -> "pd.DataFrame":
     """Make the suite's runs that `out` (by default `runs/SUITE`) lacks, and return all its rows.
@@ -54,6 +56,9 @@ def run_suite(
     `only` and `redo` are terms such as `method=colgen`. `on_progress(done, total, row)` is called
     at the start, with no row, and after each run. Bounds are held against the folder's schedules
     and those in `registry`, which is `results/best-known` if there is such a folder.
+
+    Stored runs that other code made are moved to `out/superseded/` and made again, unless
+    `keep_old` is set.
     """
     if type(jobs) is not int or jobs < 1:
         raise InputError(f"jobs is {jobs!r}: give a whole number from 1.")
@@ -72,7 +77,7 @@ def run_suite(
     )
     folder = default_folder(suite) if out is None else Path(out)
     with Store(folder, _best_known(runs, Path(registry or _REGISTRY))) as store:
-        missing = _missing(runs, store, again)
+        missing = _missing(runs, store, again, keep_old, bool(scheduler))
         if on_progress:
             on_progress(len(runs) - len(missing), len(runs), None)
         if missing:
@@ -103,7 +108,9 @@ def _best_known(runs: list[Run], registry: Path) -> dict[str, dict[str, float]]:
     return known
 
 
-def _missing(runs: list[Run], store: Store, again: Selection) -> list[Run]:
+def _missing(
+    runs: list[Run], store: Store, again: Selection, keep_old: bool, remote: bool
+) -> list[Run]:
     """The runs to make. Rows that stay must mean by each name what the suite means."""
     wanted = {key_of(run.identity): run for run in runs}
     kept = {
@@ -124,8 +131,15 @@ def _missing(runs: list[Run], store: Store, again: Selection) -> list[Run]:
         meaning = (row["solver"], row["options"])
         if meanings.get(row["method"], meaning) != meaning:
             raise _changed(store, "method", row, "another solver or other options")
-    _warn_of_old_versions([row for key, row in kept.items() if key in wanted], methods)
-    return [run for key, run in wanted.items() if key not in kept]
+    stale = stale_rows(
+        (row for key, row in kept.items() if key in wanted),
+        lambda label: methods[label].task.method.load().all_versions(),
+        keep=keep_old,
+        remote=remote,
+    )
+    if stale:
+        log.warning(f"The earlier runs are moved to {store.set_aside(stale)}.")
+    return [run for key, run in wanted.items() if key not in kept or key not in store.rows]
 
 
 def _changed(store: Store, key: str, row: Row, what: str) -> InputError:
@@ -133,14 +147,3 @@ def _changed(store: Store, key: str, row: Row, what: str) -> InputError:
         f"{store.folder} holds runs in which {key} {row[key]} had {what}. Give another --out, "
         f"or replace them with --redo '{key}={row[key]}'."
     )
-
-
-def _warn_of_old_versions(kept: list[Row], methods: dict[str, Run]) -> None:
-    for label, stored in sorted({(row["method"], row["versions"]) for row in kept}):
-        then, now = json.loads(stored or "{}"), methods[label].task.method.load().all_versions()
-        changes = [f"{k} {then[k]}, now {v}" for k, v in now.items() if then.get(k, v) != v]
-        if changes:
-            log.warning(
-                f"Stored runs of {label} were made with {'; '.join(changes)}. They are kept: "
-                f"--redo 'method={label}' makes them again."
-            )

@@ -70,8 +70,12 @@ def read_result(folder: str | Path, row: Any) -> Result:
     )
 
 
-def _stored_schedule(folder: Path, name: str) -> dict[str, Any]:
+def schedule_file(folder: Path, name: str) -> Path | None:
+    """The file that a row's `schedule` names, if it is there and within the folder."""
     path = folder / name
-    if not path.is_file() or not path.resolve().is_relative_to(folder.resolve()):
-        return {}
-    return parse_document(path.read_text("utf-8", errors="replace"), path)
+    return path if path.is_file() and path.resolve().is_relative_to(folder.resolve()) else None
+
+
+def _stored_schedule(folder: Path, name: str) -> dict[str, Any]:
+    path = schedule_file(folder, name)
+    return parse_document(path.read_text("utf-8", errors="replace"), path) if path else {}

@@ -56,10 +56,11 @@ TRACE_POINTS = 24
 
 # A spreadsheet runs such text as a formula, so it is stored behind one more apostrophe.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def key_of(row: Mapping[str, Any]) -> Key:
-    return tuple(row[name] for name in KEY)
+    return tuple(row[name].strip() if COLUMNS[name] is str else row[name] for name in KEY)
 
 
 def mention(row: Mapping[str, Any]) -> str:
@@ -74,7 +75,7 @@ def row_of(result: Result, **measured: Any) -> Row:
     return row | {
         "gap": None if result.gap is None else float(f"{result.gap:.8g}"),
         "seconds": None if result.seconds is None else round(result.seconds, 6),
-        "message": " ".join(result.message.split()),
+        "message": " ".join(_CONTROL.sub(" ", result.message).split()),
         "options": json.dumps(dict(result.options), sort_keys=True),
         "versions": compact_json(dict(result.versions)),
         "schedule": "" if result.solution is None else _schedule_path(row),
@@ -137,13 +138,17 @@ def line_of(row: Mapping[str, Any]) -> str:
 
 
 def parse_rows(text: str, path: Path) -> list[Row]:
-    """The rows of a `runs.csv`. A missing number is None, and missing text is empty."""
-    reader = csv.reader(io.StringIO(text, newline=""), strict=True)
+    """The rows of a `runs.csv`. A missing number is None, and missing text is empty.
+
+    Spaces round a cell do not count.
+    """
+    padded = re.search(r'"[ \t]+(,|\r?$)', text, re.MULTILINE)  # A strict reader refuses that.
+    reader = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=not padded)
     try:
         header = [name.strip() for name in next(reader, [])]
         if missing := [name for name in REQUIRED if name not in header]:
             raise ValueError(f"there is no column {missing[0]}")
-        return [_parse(header, cells) for cells in reader if any(cells)]
+        return [_parse(header, cells) for cells in reader if "".join(cells).strip()]
     except (ValueError, csv.Error) as error:
         raise InputError(
             f"{path}, row {max(reader.line_num, 1)}: {error}. "
@@ -157,7 +162,7 @@ def _parse(header: list[str], cells: list[str]) -> Row:
     given = dict(zip(header, cells, strict=True))
     row: Row = {}
     for name, kind in COLUMNS.items():
-        text = given.get(name, "")
+        text = given.get(name, "").strip()
         if kind is str:
             row[name] = text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
         else:

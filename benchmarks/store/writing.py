@@ -4,16 +4,18 @@ import fcntl
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 from typing import Self
 
 from ...problem import InputError
-from ..result import FORMAT, Result, number, readable_json, solution_key, write_atomically
-from .reading import RUNS, read_rows
+from ..best_known.verdicts import wrong_claim
+from ..result import FORMAT, Result, readable_json, solution_key, write_atomically
+from .reading import RUNS, read_rows, schedule_file
 from .rows import COLUMNS, Key, Row, key_of, line_of
 
 _LOCK = ".lock"
-_EQUAL = 1e-6
+_HEADER = ",".join(COLUMNS) + "\n"
 
 
 class Store:
@@ -70,7 +72,22 @@ class Store:
         for key in order:
             if key in self._lines:
                 self._lines[key] = self._lines.pop(key)
-        self._write(RUNS, ",".join(COLUMNS) + "\n" + "".join(self._lines.values()))
+        self._write(RUNS, _HEADER + "".join(self._lines.values()))
+
+    def set_aside(self, rows: Iterable[Row]) -> Path:
+        """Move rows and their schedules into a new run folder under `superseded/`, and name it."""
+        names = (f"superseded/{number}" for number in count(1))
+        aside = next(name for name in names if not (self.folder / name).exists())
+        moved = {key_of(row): row for row in rows}
+        for name in (row["schedule"] for row in moved.values()):
+            if path := schedule_file(self.folder, name):
+                self._write(f"{aside}/{name}", path.read_text("utf-8", errors="replace"))
+        self._write(f"{aside}/{RUNS}", _HEADER + "".join(self._lines[key] for key in moved))
+        for key, row in moved.items():
+            self._same_instance[row["fingerprint"]].discard(key)
+            del self.rows[key], self._lines[key]
+        self.save()
+        return self.folder / aside
 
     def _put(self, row: Row) -> None:
         key = key_of(row)
@@ -101,14 +118,9 @@ class Store:
                     cheapest[scope] = min(found, cheapest.get(scope, found))
         struck = []
         for row in (row for row in rows if row["scope"] in cheapest):
-            cost, witness = cheapest[row["scope"]]
-            if row["status"] == "infeasible":
-                claim = "It claims that there is no schedule"
-            elif row["bound"] is not None and row["bound"] > cost + _EQUAL:
-                claim = f"Its bound is {number(row['bound'])}"
-            else:
+            message = wrong_claim(row["status"], row["bound"], *cheapest[row["scope"]])
+            if not message:
                 continue
-            message = f"Wrong claim. {claim}, and {witness} costs {number(cost)}."
             unknown = dict.fromkeys(("cost", "bound", "gap", "duties", "plan_cost", "plan_bound"))
             told = {"status": "invalid", "message": message, "schedule": "", "trace": "[]"}
             struck.append(row | unknown | told)

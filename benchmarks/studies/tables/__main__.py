@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from ....problem import InputError
+from ...best_known.shipping import ship_values
 from .pages import stale_pages
 from .picture import draw_headline
 from .results import Results, Unpublished
@@ -17,6 +18,8 @@ def main() -> None:
     arguments = parser.parse_args()
     results = Results(arguments.root / "results")
     try:
+        if not arguments.check:
+            ship_values(results.folder / "best-known")
         stale = stale_pages(arguments.root, results)
         for path, text in stale.items():
             print(f"{'stale' if arguments.check else 'rewritten'}: {path}")

@@ -55,7 +55,9 @@ def test_a_name_keeps_its_meaning_and_ten_thousand_rows_resume(tmp_path, caplog,
     plug_in.write_text(plug_in.read_text() + "# edited\n")
     calls = []
     large = write_suite(tmp_path, [mine | {"options": {"k": 2}}], seeds=10_000)
-    assert len(run_suite(large, out, on_progress=lambda *call: calls.append(call))) == 10_000
+    assert (
+        len(run_suite(large, out, keep_old=True, on_progress=lambda *c: calls.append(c))) == 10_000
+    )
     assert calls == [(10_000, 10_000, None)]
     assert "were made with mine.py" in caplog.text
 

@@ -1,0 +1,31 @@
+"""Writing `values.csv` from the registry of a checkout."""
+
+import csv
+import io
+import math
+from pathlib import Path
+
+from ..result import write_atomically
+from .record import read_record
+from .values import COLUMNS, VALUES
+
+OWN_REGISTRY = VALUES.parents[2] / "results" / "best-known"
+"""The registry beside this source. An installed package has none."""
+
+
+def values_text(registry: Path) -> str:
+    """What `values.csv` holds for a folder of records."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for record in map(read_record, sorted(registry.glob("*.json"), key=lambda path: path.name)):
+        bound = "infeasible" if record.bound == math.inf else record.bound
+        problem = record.instance, record.scope, record.fingerprint
+        writer.writerow([*problem, record.cost, bound, "metrocrew's registry"])
+    return text.getvalue()
+
+
+def ship_values(registry: Path) -> None:
+    """Bring `values.csv` up to date, if `registry` is the one beside this source."""
+    if OWN_REGISTRY.is_dir() and registry.resolve() == OWN_REGISTRY.resolve():
+        write_atomically(VALUES, values_text(registry))
