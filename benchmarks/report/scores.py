@@ -1,19 +1,22 @@
-"""Each stored run set against the best that any run found or proved for the same problem."""
+"""Each stored run set against the best that is known for its problem, in its folder or beyond."""
 
 import numpy as np
 import pandas as pd
 
+from ..best_known.values import EQUAL, known_of
+
 PROBLEM = ["instance", "scope"]
 FAILURES = ("invalid", "timeout", "out_of_memory", "crashed")
 LOSSES = ["swarm_loss", "swarm_loss_max", "plan_loss", "plan_loss_max"]
-TOLERANCE = 1e-3
-"""Costs closer than this are equal. Distinct ones differ by a sixtieth or more."""
+TOLERANCE = EQUAL
 
 _NUMBERS = (
     *("cost", "bound", "gap", "seconds", "duties", "size", "time_limit", "threads", "peak_mb"),
     *("plan_cost", "plan_bound"),
 )
 _TEXTS = ("instance", "scope", "method", "status", "group", "fingerprint", "message", "solver")
+_FALLBACK = "the solver had none better"
+"""How the judge's message marks a schedule that is not the method's own."""
 _SUMMARY = [
     *("instance", "scope", "method", "seed", "status", "cost", "bound", "gap", "excess"),
     *("duties", "seconds", "best_known", "best_bound", "closed", *LOSSES),
@@ -23,8 +26,9 @@ _SUMMARY = [
 def summary_table(runs: pd.DataFrame) -> pd.DataFrame:
     """One row for each run, with its excess and, for a joint heuristic, the split of its loss.
 
-    `excess` is a fraction of `best_known`, the least cost in these runs for the same instance and
-    scope. It is the excess over the optimum where `closed` is true, and a lower limit otherwise.
+    `excess` is a fraction of `best_known`, the least cost for the same instance and scope in these
+    runs or among the installed best-known values. It is the excess over the optimum where `closed`
+    is true, and a lower limit otherwise.
     Each loss lies between `NAME` and `NAME_max`, in units of cost; the latter is missing where no
     bound limits it.
     """
@@ -37,20 +41,25 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
     rows.loc[rows.status == "invalid", ["cost", "bound", "gap", "duties"]] = np.nan
     rows["best_known"] = rows.groupby(PROBLEM).cost.transform("min")
 
-    ceiling = _cheapest_schedule(rows)
+    rows = rows.join(_installed(rows))
+    ceiling = np.fmin(_cheapest_schedule(rows), rows.checked_cost)
     false = (rows.bound > ceiling + TOLERANCE) | ((rows.status == "infeasible") & ceiling.notna())
     false |= (rows.status == "optimal") & (rows.cost > ceiling + TOLERANCE)
-    rows.loc[false, "message"] = "its bound or proof is contradicted by another run's schedule"
+    rows.loc[false, "message"] = "its bound or proof is contradicted by a checked schedule"
     rows.loc[false, "status"] = "invalid"
     rows.loc[false, ["cost", "bound", "gap", "duties"]] = np.nan
-    rows["best_known"] = rows.groupby(PROBLEM).cost.transform("min")
-    rows["best_bound"] = rows.groupby(PROBLEM).bound.transform("max")
+    rows["best_known"] = np.fmin(rows.groupby(PROBLEM).cost.transform("min"), rows.known_cost)
+    # A bound above a known cost is in dispute, and proves nothing until that is settled.
+    bounds = rows[["bound", "known_bound"]]
+    sound = bounds.mask(bounds.gt(rows.best_known + TOLERANCE, axis=0) | np.isinf(bounds))
+    rows["best_bound"] = sound.max(axis=1).groupby([rows.instance, rows.scope]).transform("max")
 
     rows["closed"] = rows.best_bound >= rows.best_known - TOLERANCE
     rows["proven"] = rows.status.isin(["optimal", "infeasible"])
     # Over all sets: a solver that has no bound yet on the hardest of them is still no heuristic.
     rows["bounding"] = (rows.bound.notna() | rows.proven).groupby(rows.method).transform("any")
     rows["failed"] = rows.status.isin(FAILURES)
+    rows["fallback"] = rows.cost.notna() & rows.message.str.contains(_FALLBACK, regex=False)
     rows["excess"] = relative(rows.cost, rows.best_known, rows.best_known)
     return rows.join(_losses(rows, ceiling))
 
@@ -72,6 +81,20 @@ def _complete(runs: pd.DataFrame) -> pd.DataFrame:
     shared = known.groupby([rows.instance, rows.scope]).transform("nunique") > 1
     rows.loc[shared, "instance"] += " #" + rows.fingerprint[shared].str[:6]
     return rows
+
+
+def _installed(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each row, the values that the package knows for its fingerprint and scope."""
+    problems = list(zip(rows.fingerprint, rows.scope, strict=True))
+    found = {problem: known_of(*problem) for problem in set(problems)}
+    known = [found[problem] for problem in problems]
+    numbers = {
+        "known_cost": [each.cost and each.cost.amount for each in known],
+        "known_bound": [each.bound and each.bound.amount for each in known],
+        "checked_cost": [each.checked_cost for each in known],
+    }
+    credits = [each.cost.credit if each.cost else "" for each in known]
+    return pd.DataFrame(numbers, rows.index, dtype=float).assign(credit=credits)
 
 
 def _cheapest_schedule(rows: pd.DataFrame) -> pd.Series:
