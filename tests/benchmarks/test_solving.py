@@ -2,6 +2,7 @@ import json
 import math
 import os
 import signal
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -20,7 +21,9 @@ COST = PROBLEM.check(SCHEDULE).cost
 
 
 def judged(*arguments, **claims):
-    return solve(PROBLEM, method=lambda problem, context: Answer(*arguments, **claims))
+    """A claim judged on its own, with no best-known value to refute it."""
+    with patch("metrocrew.benchmarks.best_known.values._rows", lambda file: {}):
+        return solve(PROBLEM, method=lambda problem, context: Answer(*arguments, **claims))
 
 
 @pytest.mark.parametrize(
