@@ -9,7 +9,7 @@ import numpy as np
 
 from ..problem.base import Problem
 from ..problem.crew.checker import segment_of
-from ..problem.crew.compiled import ILLEGAL, segment_table
+from ..problem.crew.compiled import ILLEGAL, segment_table, sub_table
 from ..problem.crew.instance import Instance, Piece
 from ..problem.crew.problem import CrewProblem, plan_solution, schedule_solution
 from ..problem.crew.segments import Segment
@@ -132,12 +132,7 @@ class _Search:
         """Run a swarm on one plan, report each improvement, and return the swarm's best cost."""
         held = sorted(i for ways, k in zip(self.cuttings, choice, strict=True) for i in ways[k])
         segments, rows, whole = [self.segments[i] for i in held], np.array(held), self.table
-        table = whole._replace(
-            sign_on=whole.sign_on[rows],
-            sign_off=whole.sign_off[rows],
-            origin=whole.origin[rows],
-            destination=whole.destination[rows],
-        )
+        table = sub_table(whole, rows)
         index = {segment: i for i, segment in enumerate(segments)} if start else {}
         duties = [[index[segment] for segment in duty] for duty in start]
         options = replace(self.options, particles=particles)

@@ -2,6 +2,8 @@
 
 from .base import Problem, Verdict
 from .crew.instance import Instance, Piece
+from .crew.operator_rules.limits import Limit
+from .crew.operator_rules.required_breaks import RequiredBreak
 from .crew.problem import CrewProblem
 from .crew.rules import Rules, Weights
 from .errors import InputError, TooLargeError
@@ -17,8 +19,10 @@ __all__ = [
     "CspProblem",
     "InputError",
     "Instance",
+    "Limit",
     "Piece",
     "Problem",
+    "RequiredBreak",
     "Rules",
     "SppProblem",
     "TooLargeError",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from metrocrew.problem import Instance, Piece, Rules, Weights, read_instance
+from metrocrew.problem import Instance, Limit, Piece, RequiredBreak, Rules, Weights, read_instance
 from metrocrew.problem.crew.duty import make_duty
 from metrocrew.problem.crew.segments import legal_segments, short_pairs
 
@@ -31,8 +31,11 @@ def line(name):
     return read_instance(DATA / "lines" / f"{name}.csv")
 
 
-def random_instance(seed, trains=3, pieces=4, **fixed):
-    """A few trains of up to `pieces` pieces each, under rules that reach every corner."""
+def random_instance(seed, trains=3, pieces=4, operators=False, **fixed):
+    """A few trains of up to `pieces` pieces each, under rules that reach every corner.
+
+    With `operators`, some of the operators' keys are in use too, and there may be no schedule.
+    """
     rng = random.Random(seed)
     grain = rng.choice([1, 30, 60, 300])
 
@@ -84,7 +87,61 @@ def random_instance(seed, trains=3, pieces=4, **fixed):
             work_heavy=work + rng.randint(0, 4),
         ),
     }
+    if operators:
+        rules |= _operators_rules(rng, span, places)
     return Instance(f"random-{seed}", table, Rules(**rules | fixed))
+
+
+def _operators_rules(rng, span, places):
+    def some():
+        return tuple(rng.sample(places, rng.randint(max(1, len(places) - 1), len(places))))
+
+    def maybe(value, chance=0.3):
+        return value if rng.random() < chance else None
+
+    def window():
+        opens = span(360, 840)
+        return opens, opens + span(30, 240)
+
+    def limit():
+        of, low, high = rng.choice(
+            [
+                ("shift", span(20, 120), span(120, 400)),
+                ("work", span(20, 100), span(100, 300)),
+                ("drive", span(15, 70), span(70, 240)),
+                ("stint", span(15, 45), span(60, 180)),
+                ("break", span(5, 40), span(40, 150)),
+                ("breaks", span(0, 20), span(30, 200)),
+                ("pieces", rng.randint(1, 2), rng.randint(2, 5)),
+                ("segments", rng.randint(1, 2), rng.randint(2, 3)),
+            ]
+        )
+        low, high = rng.choice([(low, None), (None, high), (None, high), (low, high)])
+        reset = span(10, 60) if of == "stint" else None
+        return Limit(of, low, high, reset, maybe(window()), maybe(window()))
+
+    def required_break():
+        home = "districts" in rules and rng.random() < 0.5
+        after = maybe((span(0, 60), span(60, 240)))
+        return RequiredBreak(span(0, 50), home, after, maybe(span(60, 240), 0.8))
+
+    rules = {}
+    for key in ("sign_on", "sign_off"):
+        if rng.random() < 0.6:
+            rules[key] = {p: span(0, 40) for p in [*places, "*"] if rng.random() < 0.6}
+    if rng.random() < 0.3:
+        rules["break_places"] = some()
+    if rng.random() < 0.25:
+        rules |= {"bases": some(), "base_ends": rng.choice([1, 1, 2])}
+    if rng.random() < 0.25:
+        west = some()
+        east = tuple(place for place in places if place not in west)
+        rules["districts"] = {"west": west} | ({"east": east} if east else {})
+    rules["limit"] = [limit() for _ in range(rng.choice([0, 1, 1, 2, 3]))]
+    rules["required_break"] = [required_break() for _ in range(rng.choice([0, 0, 1, 2]))]
+    if rng.random() < 0.25:
+        rules |= {"duty_cost": 60, "weights": Weights(0, 0, 0, 0, 0, 0, 0)}
+    return rules
 
 
 def all_duties(rules, segments):
@@ -96,7 +153,7 @@ def all_duties(rules, segments):
         if not duty.faults:
             found[path] = duty.cost
         for index, segment in enumerate(segments):
-            if segment.sign_on >= duty.sign_off:
+            if segment.sign_on >= segments[path[-1]].sign_off:
                 grow((*path, index))
 
     for index in range(len(segments)):

@@ -83,7 +83,8 @@ def _read(instance: Instance, ids: object, label: str, faults: list[str]) -> Seg
     if segment.drive > instance.rules.max_drive:
         faults.append(
             f"{label} ({segment}) drives {minutes(segment.drive)} minutes, "
-            f"over max_drive ({minutes(instance.rules.max_drive)})"
+            f"{minutes(segment.drive - instance.rules.max_drive)} over max_drive "
+            f"({minutes(instance.rules.max_drive)})"
         )
     return segment
 

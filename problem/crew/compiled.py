@@ -1,16 +1,25 @@
 """Segments as arrays, and the cost of a duty as a kernel: `duty.py`, for the hot loops."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..jit import tight_kernel
 from .instance import Instance
+from .linking import SEGMENT, linked, run_tests, unlinked
+from .operator_rules.base import UNTIMED
+from .operator_rules.break_places import allows_break
+from .operator_rules.sign_on import seconds_at
+from .rules import ceilings, rules_in_force
 from .segments import Segment
 
 ILLEGAL = 1 << 60
 """The cost of a duty that breaks a rule. A few of these add up without overflow."""
+
+# Numba compiles a kernel again for each plain constant that it is called with.
+_ONE: Any = np.int64(1)
+_ALL: Any = np.int64(ILLEGAL)
 
 
 class CostParameters(NamedTuple):
@@ -21,6 +30,7 @@ class CostParameters(NamedTuple):
     shift_standard: int
     shift_upper: int
     shift_cap: int
+    """The longest shift: the rule of that name, or a lower limit that binds every duty."""
     work_lower: int
     work_standard: int
     work_upper: int
@@ -32,20 +42,34 @@ class CostParameters(NamedTuple):
     w_shift_heavy: int
     w_work: int
     w_work_heavy: int
+    longest_break: int
 
 
 class SegmentTable(NamedTuple):
-    """Some segments, by index, with all that a duty's cost depends on. Arrays are int64."""
+    """Some segments, by index, with all that a duty's cost depends on. Numbers are int64."""
 
     sign_on: np.ndarray
+    """The segments' own times. Those of a duty are given by `duty_times`."""
     sign_off: np.ndarray
     origin: np.ndarray
     destination: np.ndarray
     walk: np.ndarray
-    """Seconds from one place to another, or -1 where a driver may not go."""
+    """Seconds from one place to another, or -1 where a driver may not go to take a break."""
     windows: np.ndarray
     """One row a meal, in time order: when its window opens and closes."""
     params: CostParameters
+    records: np.ndarray
+    """A `SEGMENT` record for each segment."""
+    tests: np.ndarray
+    """The compiled tests of the operators' rules, as `linking.linked` lays them out."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The addresses of the tests hold in this process only.
+        return _unpickled, (tuple(self)[:-1], unlinked(self.tests))
+
+
+def _unpickled(arrays: tuple[Any, ...], tests: Any) -> SegmentTable:
+    return SegmentTable._make((*arrays, linked(tests)))
 
 
 def segment_table(instance: Instance, segments: Sequence[Segment]) -> SegmentTable:
@@ -57,18 +81,67 @@ def segment_table(instance: Instance, segments: Sequence[Segment]) -> SegmentTab
     for here, there, _ in rules.travel:
         walk[place[here], place[there]] = rules.walk(here, there)  # type: ignore[assignment]
         walk[place[there], place[here]] = rules.walk(there, here)  # type: ignore[assignment]
-    numbers = (
-        getattr(rules.weights, name[2:]) if name.startswith("w_") else getattr(rules, name)
-        for name in CostParameters._fields
-    )
+    walk[:, [not allows_break(rules, name) for name in place]] = -1
+
+    signing_on = {name: seconds_at(rules.sign_on, name) for name in place}
+    signing_off = {name: seconds_at(rules.sign_off, name) for name in place}
+    records = np.zeros(len(segments), SEGMENT)
+    for name in ("sign_on", "sign_off", "start", "end", "drive"):
+        records[name] = [getattr(s, name) for s in segments]
+    records["pieces"] = [len(s.pieces) for s in segments]
+    records["origin"] = [place[s.origin] for s in segments]
+    records["destination"] = [place[s.destination] for s in segments]
+    records["signing_on"] = [signing_on[s.origin] for s in segments]
+    records["signing_off"] = [signing_off[s.destination] for s in segments]
+
+    most = ceilings(rules)
+    numbers = {
+        name: getattr(rules.weights, name[2:]) if name.startswith("w_") else getattr(rules, name)
+        for name in CostParameters._fields[:-1]
+    }
+    numbers["shift_cap"] = most["shift"]
+    numbers["longest_break"] = min(most.get(of, most["shift"]) for of in ("break", "breaks"))
     return SegmentTable(
-        np.array([s.sign_on for s in segments], np.int64),
-        np.array([s.sign_off for s in segments], np.int64),
-        np.array([place[s.origin] for s in segments], np.int64),
-        np.array([place[s.destination] for s in segments], np.int64),
+        records["sign_on"].copy(),
+        records["sign_off"].copy(),
+        records["origin"].copy(),
+        records["destination"].copy(),
         walk,
         np.array(sorted(rules.meal_windows), np.int64).reshape(-1, 2),
-        CostParameters(*numbers),
+        CostParameters(**numbers),
+        records,
+        linked(t for rule in rules_in_force(rules) for t in rule.compiled(rules, instance.places)),
+    )
+
+
+def sub_table(table: SegmentTable, rows: np.ndarray) -> SegmentTable:
+    """The table of some of a table's segments, which `rows` gives as indices or as a mask."""
+    by_segment = ("sign_on", "sign_off", "origin", "destination", "records")
+    return table._replace(**{name: getattr(table, name)[rows] for name in by_segment})
+
+
+@tight_kernel
+def duty_times(table: SegmentTable, first: int, last: int) -> tuple[int, int]:
+    """The sign-on and sign-off of a duty that opens and closes with these segments."""
+    return (
+        table.sign_on[first] - table.records[first]["signing_on"],
+        table.sign_off[last] + table.records[last]["signing_off"],
+    )
+
+
+@tight_kernel
+def link_violation(table: SegmentTable, before: int, after: int) -> int:
+    """0 if one segment may come straight after another, and else about the seconds that forbid it.
+
+    No legal duty has a link for which this is positive.
+    """
+    params = table.params
+    walk = table.walk[table.destination[before], table.origin[after]]
+    rest = table.sign_on[after] - table.sign_off[before] - max(0, walk)
+    return (
+        UNTIMED * (walk < 0)
+        + max(0, max(params.min_rest - rest, rest - params.longest_break))
+        + max(0, table.sign_off[after] - table.sign_on[before] - params.shift_cap)
     )
 
 
@@ -92,28 +165,32 @@ def owes_meal(table: SegmentTable, meal: int, sign_on: int, sign_off: int) -> bo
 
 
 @tight_kernel
-def _outside(table: SegmentTable, before: int, after: int, meal: int) -> int:
-    """Seconds outside its window of a meal between two segments, or `ILLEGAL` if it cannot fit."""
-    begins = table.sign_off[before] + table.walk[table.destination[before], table.origin[after]]
-    ends, length = table.sign_on[after], table.params.meal
-    if ends - begins < length:
-        return ILLEGAL
-    overlap = min(ends, table.windows[meal, 1]) - max(begins, table.windows[meal, 0])
-    return length - min(length, max(0, overlap))
+def _least_outside(
+    table: SegmentTable, path: np.ndarray, count: int, sign_on: int, sign_off: int
+) -> tuple[int, int]:
+    """The number of meals owed, and their least seconds outside their windows, or `ILLEGAL`.
 
-
-@tight_kernel
-def _least_outside(table: SegmentTable, path: np.ndarray, count: int, owed: int) -> int:
-    """The least seconds outside over all ways to give each of `owed` meals a break of its own."""
-    sign_on, sign_off = table.sign_on[path[0]], table.sign_off[path[count - 1]]
-    breaks, best = count - 1, ILLEGAL
+    It tries all ways to give each meal a break of its own.
+    """
+    owed, ways, breaks, length = 0, 1, count - 1, table.params.meal
+    for meal in range(len(table.windows)):
+        if owes_meal(table, meal, sign_on, sign_off):
+            owed, ways = owed + 1, ways * breaks
+    if owed == 0:
+        return 0, 0
+    best = ILLEGAL
     # Each way is a number in base `breaks`, with one digit a meal.
-    for way in range(breaks**owed):
+    for way in range(ways):
         total, digits, placed = 0, way, 0
         for meal in range(len(table.windows)):
             if total < best and owes_meal(table, meal, sign_on, sign_off):
                 k = digits if placed == owed - 1 else digits % breaks
-                total += _outside(table, path[k], path[k + 1], meal)
+                before, after = path[k], path[k + 1]
+                walk = table.walk[table.destination[before], table.origin[after]]
+                begins, ends = table.sign_off[before] + walk, table.sign_on[after]
+                overlap = min(ends, table.windows[meal, 1]) - max(begins, table.windows[meal, 0])
+                total += length - min(length, max(0, overlap))
+                total = ILLEGAL if ends - begins < length else total
                 earlier = way
                 for _ in range(placed):
                     total = ILLEGAL if earlier % breaks == k else total
@@ -121,16 +198,30 @@ def _least_outside(table: SegmentTable, path: np.ndarray, count: int, owed: int)
                 placed += 1
                 digits = digits // breaks if placed < owed else 0
         best = min(best, total)
-    return best
+    return owed, best
+
+
+@tight_kernel
+def _cost(
+    params: CostParameters, shift: int, walks: int, breaks: int, count: int, owed: int, outside: int
+) -> int:
+    idle = breaks - (count - 1) * params.min_rest - owed * max(0, params.meal - params.min_rest)
+    return (
+        params.duty_cost
+        + params.w_transfer * walks
+        + params.w_rest * max(0, idle)
+        + params.w_meal * outside
+        + shift_penalty(params, shift)
+        + work_penalty(params, shift - breaks)
+    )
 
 
 @tight_kernel
 def duty_cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
     """The cost of the duty whose segments are `path[:count]`, or `ILLEGAL`."""
     params = table.params
-    sign_on, sign_off = table.sign_on[path[0]], table.sign_off[path[count - 1]]
-    shift = sign_off - sign_on
-    if shift > params.shift_cap:
+    sign_on, sign_off = duty_times(table, path[0], path[count - 1])
+    if sign_off - sign_on > params.shift_cap:
         return ILLEGAL
     walks = breaks = 0
     for k in range(1, count):
@@ -141,18 +232,45 @@ def duty_cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
             return ILLEGAL
         walks += walk
         breaks += rest
-    owed = 0
-    for meal in range(len(table.windows)):
-        owed += owes_meal(table, meal, sign_on, sign_off)
-    outside = _least_outside(table, path, count, owed) if owed else 0
+    if len(table.tests) and run_tests(table.tests, table.records, table.walk, path, count, _ONE):
+        return ILLEGAL
+    owed, outside = _least_outside(table, path, count, sign_on, sign_off)
     if outside >= ILLEGAL:
         return ILLEGAL
-    idle = breaks - (count - 1) * params.min_rest - owed * max(0, params.meal - params.min_rest)
-    return (
-        params.duty_cost
-        + params.w_transfer * walks
-        + params.w_rest * idle
-        + params.w_meal * outside
-        + shift_penalty(params, shift)
-        + work_penalty(params, shift - breaks)
-    )
+    return _cost(params, sign_off - sign_on, walks, breaks, count, owed, outside)
+
+
+@tight_kernel
+def relaxed_cost(table: SegmentTable, path: np.ndarray, count: int) -> tuple[int, int]:
+    """The cost of the duty `path[:count]` as if it were legal, and its degree of violation.
+
+    The violation is 0 exactly if the duty is legal, and the cost is then that of `duty_cost`.
+    Otherwise it is about the seconds by which rules are broken, where a fault that has no length
+    counts as `UNTIMED`. The segments may overlap. Neither number is ever negative.
+    """
+    params = table.params
+    sign_on, sign_off = duty_times(table, path[0], path[count - 1])
+    violation = max(0, sign_off - sign_on - params.shift_cap)
+    walks = breaks = meal_breaks = 0
+    nearest_meal = -1
+    for k in range(1, count):
+        before, after = path[k - 1], path[k]
+        walk = table.walk[table.destination[before], table.origin[after]]
+        if walk < 0:
+            violation, walk = violation + UNTIMED, 0
+        rest = table.sign_on[after] - table.sign_off[before] - walk
+        violation += max(0, params.min_rest - rest)
+        walks += walk
+        breaks += rest
+        if rest >= params.meal:
+            meal_breaks += 1
+        else:
+            nearest_meal = max(nearest_meal, rest)
+    if len(table.tests):
+        violation += run_tests(table.tests, table.records, table.walk, path, count, _ALL)
+    owed, outside = _least_outside(table, path, count, sign_on, sign_off)
+    if outside >= ILLEGAL:
+        violation += max(1, (owed - meal_breaks) * params.meal - max(0, nearest_meal))
+        outside = 0
+    cost = _cost(params, sign_off - sign_on, walks, breaks, count, owed, outside)
+    return cost, violation

@@ -4,11 +4,13 @@ This is the plain statement of the rules. The compiled kernels are tested agains
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
 
 from ..clock import clock, minutes
-from .rules import Rules
+from .operator_rules.base import Fault
+from .operator_rules.sign_on import seconds_at
+from .rules import Rules, rules_in_force
 from .segments import Segment
 
 PENALTIES = ("duty_cost", "transfer", "rest", "meal", "shift", "work")
@@ -47,15 +49,16 @@ class Duty:
     work: int
     penalties: dict[str, int]
     """Penalty-seconds for each of `PENALTIES`."""
-    faults: tuple[str, ...]
+    violations: tuple[Fault, ...]
+    """Each rule that the duty breaks, with its key and the amount."""
+    sign_on: int
+    """The first segment's sign-on, less the time for signing on at its place."""
+    sign_off: int
 
     @property
-    def sign_on(self) -> int:
-        return self.segments[0].sign_on
-
-    @property
-    def sign_off(self) -> int:
-        return self.segments[-1].sign_off
+    def faults(self) -> tuple[str, ...]:
+        """The violations in words."""
+        return tuple(fault.text for fault in self.violations)
 
     @property
     def cost(self) -> int:
@@ -65,25 +68,31 @@ class Duty:
 def make_duty(rules: Rules, segments: Sequence[Segment]) -> Duty:
     """Work out the breaks, meals, penalties and faults of a duty."""
     breaks, faults = _breaks(rules, segments)
-    sign_on, sign_off = segments[0].sign_on, segments[-1].sign_off
+    signing_on = seconds_at(rules.sign_on, segments[0].origin)
+    signing_off = seconds_at(rules.sign_off, segments[-1].destination)
+    sign_on, sign_off = segments[0].sign_on - signing_on, segments[-1].sign_off + signing_off
     shift = sign_off - sign_on
-    if shift > rules.shift_cap:
-        faults.append(
-            f"the shift lasts {minutes(shift)} minutes, over shift_cap ({minutes(rules.shift_cap)})"
+    if (excess := shift - rules.shift_cap) > 0:
+        text = (
+            f"the shift lasts {minutes(shift)} minutes, {minutes(excess)} over shift_cap "
+            f"({minutes(rules.shift_cap)})"
         )
+        faults.append(Fault("shift_cap", text, excess))
 
     owed = [window for window in rules.meal_windows if _owes(window, sign_on, sign_off)]
     meals = _place_meals(rules, owed, breaks)
     if len(meals) < len(owed):
         windows = " and ".join(f"{clock(a)}-{clock(b)}" for a, b in owed)
-        faults.append(
+        text = (
             f"it owes the meal of {windows}, and lacks a break of {minutes(rules.meal)} minutes "
             "for each meal"
         )
+        lacking = len(owed) - sum(rest.length >= rules.meal for rest in breaks)
+        faults.append(Fault("meal", text, lacking, "breaks"))
 
     w = rules.weights
     walks = sum(rest.walk for rest in breaks)
-    work = sum(segment.cost for segment in segments) + walks
+    work = sum(segment.cost for segment in segments) + walks + signing_on + signing_off
     idle = sum(rest.length - rules.min_rest for rest in breaks)
     inside = min(max(work, rules.work_lower), rules.work_upper)
     penalties = {
@@ -95,29 +104,38 @@ def make_duty(rules: Rules, segments: Sequence[Segment]) -> Duty:
         + w.shift_heavy * max(0, shift - rules.shift_upper),
         "work": w.work * abs(inside - rules.work_standard) + w.work_heavy * abs(work - inside),
     }
-    return Duty(tuple(segments), tuple(breaks), meals, shift, work, penalties, tuple(faults))
+    duty = Duty(
+        tuple(segments), tuple(breaks), meals, shift, work, penalties, (), sign_on, sign_off
+    )
+    for rule in rules_in_force(rules):
+        faults += rule.faults(rules, duty)
+    return replace(duty, violations=tuple(faults)) if faults else duty
 
 
-def _breaks(rules: Rules, segments: Sequence[Segment]) -> tuple[list[Break], list[str]]:
+def _breaks(rules: Rules, segments: Sequence[Segment]) -> tuple[list[Break], list[Fault]]:
     breaks, faults = [], []
     for before, after in pairwise(segments):
         walk = rules.walk(before.destination, after.origin)
         if walk is None:
-            faults.append(
+            text = (
                 f"segment {before} ends at {before.destination} and {after} starts at "
                 f"{after.origin}, with no travel time between the two"
             )
+            faults.append(Fault("travel", text, 1, "walks"))
         rest = Break(before.sign_off + (walk or 0), after.sign_on, walk or 0)
+        short = rules.min_rest - rest.length
         if rest.length < 0:
-            faults.append(
+            text = (
                 f"segment {after} signs on at {clock(rest.end)}, but after {before} the driver "
                 f"is not there until {clock(rest.start)}"
             )
-        elif rest.length < rules.min_rest:
-            faults.append(
+            faults.append(Fault("min_rest", text, short))
+        elif short > 0:
+            text = (
                 f"the break between segments {before} and {after} lasts {minutes(rest.length)} "
-                f"minutes, under min_rest ({minutes(rules.min_rest)})"
+                f"minutes, {minutes(short)} under min_rest ({minutes(rules.min_rest)})"
             )
+            faults.append(Fault("min_rest", text, short))
         breaks.append(rest)
     return breaks, faults
 

@@ -4,13 +4,13 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 from ..clock import clock, minutes
 from ..errors import InputError
-from .rules import Rules
+from .rules import Rules, canonical, named_places, rules_in_force
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,9 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the timetable and rules, whatever their order, name or file format."""
-        rules = asdict(self.rules)
-        for key in ("depots", "travel", "meal_windows"):
-            rules[key] = sorted(set(rules[key]))
         return digest(
             sorted((p.id, p.train, p.start, p.end, p.origin, p.destination) for p in self.pieces),
-            rules,
+            canonical(self.rules),
         )
 
     def _refuse(self, piece: Piece, fault: str) -> InputError:
@@ -106,15 +103,18 @@ class Instance:
                 )
 
     def _check_places(self) -> None:
-        named = [("depots", place) for place in self.rules.depots]
-        named += [("travel", place) for row in self.rules.travel for place in row[:2]]
-        for key, place in named:
+        for key, place in named_places(self.rules):
             if place not in self.places:
                 known = ", ".join(self.places[:12]) + (", ..." if len(self.places) > 12 else "")
                 raise InputError(
                     f"{self.rules_source or 'rules'}: {key} names {place!r}, where no piece of "
                     f"{self.source} starts or ends. Use one of: {known}."
                 )
+        for rule in rules_in_force(self.rules):
+            try:
+                rule.validate_places(self.rules, self.places)
+            except InputError as error:
+                raise InputError(f"{self.rules_source or 'rules'}: {error}") from None
 
     def _cut_into_chains(self) -> tuple[tuple[Piece, ...], ...]:
         trains = defaultdict(list)

@@ -1,10 +1,20 @@
 """The working rules and penalty weights. Durations are whole seconds."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from ..clock import clock, minutes
 from ..errors import InputError
+from .operator_rules.base import Rule, check_duration
+from .operator_rules.bases import Bases
+from .operator_rules.break_places import BreakPlaces
+from .operator_rules.districts import Districts, Named
+from .operator_rules.limits import Limit, Limits
+from .operator_rules.required_breaks import RequiredBreak, RequiredBreaks
+from .operator_rules.sign_on import ByPlace, SignOn
 
 SHORT_SEGMENT_RULES = ("neighbours", "any-two", "free")
 DURATIONS = (
@@ -23,9 +33,8 @@ DURATIONS = (
     "max_layover",
 )
 
-# These keep every schedule's cost far inside the integers that a float holds exactly.
 MAX_WEIGHT = 10_000
-MAX_DURATION = 100_000 * 60
+"""This keeps every schedule's cost far inside the integers that a float holds exactly."""
 MAX_MEALS = 6
 
 
@@ -57,9 +66,21 @@ class Weights:
                 )
 
 
+def _key(rule: type[Rule], default: Any = ()) -> Any:
+    """A field of `Rules` that belongs to one of the operators' rules, and is off by default."""
+    return field(default=default, metadata={"rule": rule})
+
+
 @dataclass(frozen=True)
 class Rules:
-    """The keys of a rules file, with durations and times in seconds (the file has minutes)."""
+    """The keys of a rules file, with durations and times in seconds (the file has minutes).
+
+    The manual's page on the model explains each key. `sign_on`, `sign_off` and `districts` may be
+    given as dictionaries, and are held as tuples of pairs.
+
+    Raises:
+        InputError: If a value is out of range, or two contradict each other.
+    """
 
     max_drive: int = 120 * 60
     preparation: int = 30 * 60
@@ -79,8 +100,20 @@ class Rules:
     depots: tuple[str, ...] = ()
     travel: tuple[tuple[str, str, int], ...] = ()
     weights: Weights = field(default_factory=Weights)
+    sign_on: ByPlace = _key(SignOn)
+    sign_off: ByPlace = _key(SignOn)
+    break_places: tuple[str, ...] = _key(BreakPlaces)
+    bases: tuple[str, ...] = _key(Bases)
+    base_ends: int = _key(Bases, 2)
+    districts: Named = _key(Districts)
+    limit: tuple[Limit, ...] = _key(Limits)
+    required_break: tuple[RequiredBreak, ...] = _key(RequiredBreaks)
 
     def __post_init__(self) -> None:
+        for key in OPERATOR_KEYS:
+            object.__setattr__(self, key, _frozen(getattr(self, key)))
+        for rule in self._in_force:
+            rule.validate(self)
         self._check_durations()
         self._check_meals()
         self._check_travel()
@@ -102,9 +135,13 @@ class Rules:
                 reverse = seconds
         return reverse
 
+    @cached_property
+    def _in_force(self) -> tuple[Rule, ...]:
+        return tuple({type(rule): rule for rule in _keys_in_use(self).values()}.values())
+
     def _check_durations(self) -> None:
         for name in DURATIONS:
-            _check_duration(name, getattr(self, name))
+            check_duration(name, getattr(self, name))
         for name in ("max_drive", "shift_cap"):
             if getattr(self, name) == 0:
                 raise InputError(f"{name} is 0: give a positive number of minutes.")
@@ -140,17 +177,77 @@ class Rules:
         seen: dict[tuple[str, str], int] = {}
         for here, there, seconds in self.travel:
             name = f"travel from {here!r} to {there!r}"
-            _check_duration(name, seconds)
+            check_duration(name, seconds)
             if here == there and seconds:
                 raise InputError(f"{name}: a walk within one place is always 0. Remove the row.")
             if seen.setdefault((here, there), seconds) != seconds:
                 raise InputError(f"{name} has two different times: keep one row.")
 
 
-def _check_duration(name: str, seconds: int) -> None:
-    if type(seconds) is not int:
-        raise InputError(f"{name} is {seconds!r}: give whole seconds, as an int.")
-    if not 0 <= seconds <= MAX_DURATION:
-        raise InputError(
-            f"{name} is {minutes(seconds)} minutes: give 0 to {minutes(MAX_DURATION)}."
-        )
+OPERATOR_KEYS: dict[str, Rule] = {
+    each.name: each.metadata["rule"]() for each in fields(Rules) if each.metadata
+}
+"""The keys of the operators' rules, each with the rule that it belongs to."""
+
+
+def rules_in_force(rules: Rules) -> tuple[Rule, ...]:
+    """The operators' rules of which a key is in use."""
+    return rules._in_force
+
+
+def ceilings(rules: Rules, sign_on: int | None = None) -> dict[str, int]:
+    """Upper limits on every legal duty, or on those that sign on at a time, by quantity.
+
+    The quantities are named as in a `Limit`. "shift" is always among them.
+    """
+    least = {"shift": rules.shift_cap}
+    for rule in rules_in_force(rules):
+        for quantity, value in rule.ceilings(rules, sign_on):
+            least[quantity] = min(value, least.get(quantity, value))
+    return least
+
+
+def canonical(rules: Rules) -> dict[str, Any]:
+    """The rules as JSON data for a fingerprint. An operator's key that is not used is left out."""
+    data = {f.name: getattr(rules, f.name) for f in fields(Rules) if f.name not in OPERATOR_KEYS}
+    data["weights"] = asdict(rules.weights)
+    for key in ("depots", "travel", "meal_windows"):
+        data[key] = sorted(set(data[key]))
+    for key, rule in _keys_in_use(rules).items():
+        data[key] = rule.canonical(key, getattr(rules, key))
+    return data
+
+
+def rename_places(rules: Rules, rename: Callable[[str], str]) -> Rules:
+    """The rules with every place that they name passed through `rename`."""
+    return replace(
+        rules,
+        depots=tuple(map(rename, rules.depots)),
+        travel=tuple((rename(a), rename(b), seconds) for a, b, seconds in rules.travel),
+        **{k: r.renamed(k, getattr(rules, k), rename) for k, r in _keys_in_use(rules).items()},
+    )
+
+
+def named_places(rules: Rules) -> list[tuple[str, str]]:
+    """Every place that the rules name, each after the key that names it."""
+    named = [("depots", place) for place in rules.depots]
+    named += [("travel", place) for row in rules.travel for place in row[:2]]
+
+    def note(place: str) -> str:
+        named.append((key, place))
+        return place
+
+    for key, rule in _keys_in_use(rules).items():
+        rule.renamed(key, getattr(rules, key), note)
+    return named
+
+
+def _keys_in_use(rules: Rules) -> dict[str, Rule]:
+    return {k: r for k, r in OPERATOR_KEYS.items() if getattr(rules, k) != getattr(Rules, k)}
+
+
+def _frozen(value: Any) -> Any:
+    """A value with its lists as tuples and its dictionaries as tuples of pairs."""
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value

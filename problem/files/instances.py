@@ -1,11 +1,10 @@
 """An instance on disk: a piece table, and a rules file of the same name beside it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ..crew.instance import Instance, Piece, digest
-from ..crew.rules import Rules
+from ..crew.rules import Rules, rename_places
 from .pieces import read_pieces, write_pieces
 from .rules import read_rules, rules_text
 from .text import fold, read_text, replacing
@@ -31,15 +30,7 @@ def read_instance(path: str | Path, rules: str | Path | None = None) -> Instance
 def spelt_as_in(pieces: Iterable[Piece], rules: Rules) -> Rules:
     """`rules` with each place in the letter case that the pieces use."""
     known = {fold(place): place for p in pieces for place in (p.origin, p.destination)}
-
-    def spelt(place: str) -> str:
-        return known.get(fold(place), place)
-
-    return replace(
-        rules,
-        depots=tuple(map(spelt, rules.depots)),
-        travel=tuple((spelt(a), spelt(b), seconds) for a, b, seconds in rules.travel),
-    )
+    return rename_places(rules, lambda place: known.get(fold(place), place))
 
 
 def write_instance(instance: Instance, path: str | Path, notes: Sequence[str] = ()) -> None:

@@ -1,23 +1,20 @@
 """Rules files: TOML, with durations in minutes."""
 
-import json
-import math
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
-from datetime import time
 from pathlib import Path
 from typing import Any
 
-from ..clock import clock, minutes
-from ..crew.rules import DURATIONS, Rules, Weights
+from ..clock import clock
+from ..crew.operator_rules.base import in_minutes
+from ..crew.rules import DURATIONS, OPERATOR_KEYS, Rules, Weights
 from ..errors import InputError
-from .limits import MAX_HOURS
+from .rule_values import Value, spelt, toml_text
 from .text import read_toml, suggest, tidy
-from .times import DAY, parse_clock
+from .times import DAY
 
-_KEYS = [each.name for each in fields(Rules)]
 _WEIGHTS = [each.name for each in fields(Weights)]
 _NOT_TOML = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
 _MEANINGS = {
@@ -38,11 +35,22 @@ _MEANINGS = {
     "short_segments": "neighbours, any-two or free",
     "depots": "a train that arrives at one of these ends its chain",
     "travel": "from, to, minutes; both ways unless the reverse has its own row",
-}
+} | {key: meaning for rule in OPERATOR_KEYS.values() for key, meaning in rule.meanings.items()}
+_KEYS = [*_MEANINGS, "weights"]
 
 
 def read_rules(path: str | Path) -> Rules:
-    """The rules in a TOML file. Keys that it leaves out keep their defaults."""
+    """Read a rules file.
+
+    Args:
+        path: A TOML file. Keys that it leaves out keep their defaults.
+
+    Returns:
+        The rules, with durations in seconds.
+
+    Raises:
+        InputError: If the file cannot be read, or a key or value is wrong.
+    """
     keys = read_toml(path)
     try:
         return override_rules(Rules(), keys)
@@ -51,28 +59,28 @@ def read_rules(path: str | Path) -> Rules:
 
 
 def override_rules(rules: Rules, keys: Mapping[str, Any]) -> Rules:
-    """`rules` with some keys changed, given as in a rules file. `weights.rest` names one weight."""
+    """Change some rules, as a rules file would.
+
+    Args:
+        rules: The rules to start from.
+        keys: Keys and values as in a rules file, with durations in minutes. `weights.rest` names
+            one weight. Any other list or table replaces the whole of the one in `rules`.
+
+    Returns:
+        A copy of `rules` with those changes.
+
+    Raises:
+        InputError: If a key or value is wrong.
+    """
     changes: dict[str, Any] = {}
     weights = {}
-    for key, value in _flatten(keys).items():
+    for key, given in _flatten(keys).items():
+        value = Value(key, given)
         if key.startswith("weights."):
-            number = _number(key, value, "a whole number")
-            weights[key.removeprefix("weights.")] = int(number) if number % 1 == 0 else value
-        elif key in DURATIONS:
-            changes[key] = _seconds(key, value)
-        elif key == "meal_windows":
-            rows = _rows(key, value, 2, '[["11:00", "13:00"], ["17:00", "19:00"]]')
-            changes[key] = tuple(_window(*row) for row in rows)
-        elif key == "depots":
-            names = value if isinstance(value, list | tuple) else [value]
-            changes[key] = tuple(_place(key, name) for name in names)
-        elif key == "travel":
-            changes[key] = tuple(
-                (_place(key, a), _place(key, b), _seconds(f"travel from {a!r} to {b!r}", length))
-                for a, b, length in _rows(key, value, 3, '[["Depot", "Central", 15]]')
-            )
+            number = value.number("a whole number")
+            weights[key.removeprefix("weights.")] = int(number) if number % 1 == 0 else given
         else:
-            changes[key] = re.sub("[ _]", "-", tidy(str(value)).lower()).replace("bors", "bours")
+            changes[key] = _read(key, value)
     return replace(rules, **changes, weights=replace(rules.weights, **weights))
 
 
@@ -82,17 +90,12 @@ def rules_text(rules: Rules, notes: Sequence[str] = ()) -> str:
     lines = [f"# {line}" for note in notes for line in textwrap.wrap(tidy(note), 98)]
     lines += ["# Durations are minutes. A key behind a # shows its default.", ""]
     for key, meaning in _MEANINGS.items():
-        value = getattr(rules, key)
-        mark = "# " if value == getattr(default, key) else ""
-        if key == "travel" and value:
-            lines.append(f"travel = [  # {meaning}")
-            lines += [f"    [{_quoted(a)}, {_quoted(b)}, {minutes(s)}]," for a, b, s in value]
-            lines.append("]")
-            continue
-        if key == "meal_windows":
-            value = [[clock(opens), clock(closes)] for opens, closes in value]
-        text = minutes(value) if key in DURATIONS else _quoted(value)
-        lines.append(f"{f'{mark}{key} = {text}':<32}  # {meaning}")
+        mark = "# " if getattr(rules, key) == getattr(default, key) else ""
+        value = _written(key, getattr(rules, key))
+        if key != "meal_windows" and value and isinstance(value, list):
+            lines += [f"{key} = [  # {meaning}", *(f"    {toml_text(row)}," for row in value), "]"]
+        else:
+            lines.append(f"{f'{mark}{key} = {toml_text(value)}':<32}  # {meaning}")
     lines += ["", "# Penalty-minutes for each minute of a fault."]
     for key, value in asdict(rules.weights).items():
         mark = "# " if value == getattr(default.weights, key) else ""
@@ -100,19 +103,51 @@ def rules_text(rules: Rules, notes: Sequence[str] = ()) -> str:
     return _NOT_TOML.sub(lambda found: f"\\u{ord(found[0]):04x}", "\n".join(lines)) + "\n"
 
 
-def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+def _read(key: str, value: Value) -> Any:
+    if key in OPERATOR_KEYS:
+        return OPERATOR_KEYS[key].read(key, value)
+    if key in DURATIONS:
+        return value.seconds()
+    if key == "meal_windows":
+        rows = _rows(value, 2, '[["11:00", "13:00"], ["17:00", "19:00"]]')
+        times = ((opens.time(), closes.time()) for opens, closes in rows)
+        return tuple((a, b + DAY if a - b > DAY // 2 else b) for a, b in times)
+    if key == "depots":
+        return value.places()
+    if key == "travel":
+        return tuple(_walk(*row) for row in _rows(value, 3, '[["Depot", "Central", 15]]'))
+    return re.sub("[ _]", "-", tidy(str(value.given)).lower()).replace("bors", "bours")
+
+
+def _rows(value: Value, width: int, example: str) -> list[list[Value]]:
+    return [row.row(width, example) for row in value.row(None, example)]
+
+
+def _walk(here: Value, there: Value, length: Value) -> tuple[str, str, int]:
+    name = f"travel from {here.given!r} to {there.given!r}"
+    return here.place(), there.place(), Value(name, length.given).seconds()
+
+
+def _written(key: str, held: Any) -> Any:
+    """A field of `Rules` as a file holds it. A list, unlike a tuple, is written a row a line."""
+    if key in OPERATOR_KEYS:
+        return OPERATOR_KEYS[key].write(key, held)
+    if key == "meal_windows":
+        return [[clock(opens), clock(closes)] for opens, closes in held]
+    if key == "travel":
+        return [[here, there, in_minutes(seconds)] for here, there, seconds in held]
+    return in_minutes(held) if key in DURATIONS else held
 
 
 def _flatten(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The known keys under their proper names, the weights as `weights.rest`."""
     flat: dict[str, Any] = {}
     for given, value in keys.items():
-        key = _spelt(given)
+        key = spelt(given)
         if key != "weights":
             found = [(key, value)]
         elif isinstance(value, Mapping):
-            found = [(f"weights.{_spelt(name)}", weight) for name, weight in value.items()]
+            found = [(f"weights.{spelt(name)}", weight) for name, weight in value.items()]
         else:
             raise InputError("weights is not a table: write [weights], then rest = 1 and so on.")
         for key, value in found:
@@ -123,10 +158,6 @@ def _flatten(keys: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _spelt(key: str) -> str:
-    return re.sub("[ -]", "_", tidy(key).lower())
-
-
 def _check_known(key: str) -> None:
     name = key.removeprefix("weights.")
     known, other = (_KEYS, _WEIGHTS) if name == key else (_WEIGHTS, _KEYS)
@@ -135,42 +166,3 @@ def _check_known(key: str) -> None:
         raise InputError(
             f"there is no rule {key!r}. {move if name in other else suggest(name, known, 20)}"
         )
-
-
-def _number(key: str, value: object, wanted: str) -> float:
-    if isinstance(value, str) and re.fullmatch(r"-?\d{1,9}(\.\d+)?", value.strip()):
-        return float(value)
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e12:
-        raise InputError(f"{key} is {str(value)[:40]!r}: give {wanted}.")
-    return value
-
-
-def _seconds(key: str, value: object) -> int:
-    return math.floor(_number(key, value, "a number of minutes, such as 90 or 2.5") * 60 + 0.5)
-
-
-def _rows(key: str, value: Any, width: int, example: str) -> Sequence[Sequence[Any]]:
-    for row in value if isinstance(value, list | tuple) else [None]:
-        if not isinstance(row, list | tuple) or len(row) != width:
-            shown = str(value if row is None else row)[:60]
-            raise InputError(f"{key} holds {shown}: write it as {key} = {example}.")
-    return value
-
-
-def _place(key: str, name: object) -> str:
-    if isinstance(name, bool) or not isinstance(name, str | int):
-        raise InputError(f'{key} holds {str(name)[:40]}: give a place in quotes, such as "Depot".')
-    return tidy(str(name))
-
-
-def _window(first: object, second: object) -> tuple[int, int]:
-    def read(value: object) -> int:
-        seconds = parse_clock(str(value)) if isinstance(value, str | time) else None
-        if seconds is None:
-            raise InputError(f'meal_windows holds {value!r}: give a time such as "11:00".')
-        if seconds > MAX_HOURS * 3600:
-            raise InputError(f"meal_windows holds {value!r}: give a time up to {MAX_HOURS}:00.")
-        return seconds
-
-    opens, closes = read(first), read(second)
-    return opens, closes + DAY if opens - closes > DAY // 2 else closes
