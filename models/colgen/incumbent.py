@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ..formulations import Formulation
 from ..partition import Columns
-from .rows import MasterRows
+from .master.rows import MasterRows
 
 
 class Incumbent:
@@ -30,7 +30,7 @@ class Incumbent:
     def is_proven(self) -> bool:
         return self.bound >= self.cost
 
-    def reach(self, bound: float) -> float:
+    def reduced_cost_limit(self, bound: float) -> float:
         """Under duals that prove `bound`, a better solution's reduced costs are all below this."""
         return self.cost - self.formulation.divisor / 2 - bound
 
@@ -44,7 +44,7 @@ class Incumbent:
                 self.columns, self.cost = columns, cost
                 self._on_solution(columns)
 
-    def prove(self, bound: float) -> None:
+    def raise_bound(self, bound: float) -> None:
         """Note that every solution cheaper than the one in hand costs at least `bound`."""
         with self._lock:
             if (bound := min(bound, self.cost)) > self.bound:

@@ -1,6 +1,5 @@
 """`colgen` against brute force and the known optima."""
 
-import importlib
 import math
 import random
 import time
@@ -16,10 +15,13 @@ from metrocrew.heuristics import dijkstra, dpso
 from metrocrew.models import colgen
 from metrocrew.models.backends import BACKENDS
 from metrocrew.models.backends.process import Worker
+from metrocrew.models.colgen.budget import Budget
 from metrocrew.models.colgen.incumbent import Incumbent
-from metrocrew.models.colgen.master import nothing_yet
+from metrocrew.models.colgen.master.base import Relaxation
+from metrocrew.models.colgen.master.simplex import SimplexMaster
 from metrocrew.models.colgen.node import Node
-from metrocrew.models.colgen.simplex import SimplexMaster
+from metrocrew.models.colgen.parameters import ColgenParameters
+from metrocrew.models.colgen.primal.lns import LargeNeighbourhoodSearch
 from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import (
     Context,
@@ -36,11 +38,10 @@ from metrocrew.problem.crew.problem import SCOPES
 from metrocrew.problem.crew.rules import MAX_DURATION, MAX_WEIGHT, SHORT_SEGMENT_RULES
 from metrocrew.problem.generators import generate
 
-teamwork = importlib.import_module("metrocrew.models.colgen.teamwork")
-tree = importlib.import_module("metrocrew.models.colgen.tree")
-
 TREE_ALONE = {"max_columns": 0}
 """Else a back end would finish nearly every small problem at its root."""
+AS_IF_LARGE = TREE_ALONE | {"simplex_rows": 0, "head_start": 0.0}
+"""Small problems get the first-order tree, and the search for schedules from the start."""
 
 
 def run(problem, **settings):
@@ -118,7 +119,7 @@ def random_spp(seed):
 
 
 def knotty_spp(seed):
-    """Columns of much the same worth, so that the LP needs triples, splits and listing."""
+    """Columns of much the same worth, so that the LP needs cuts, branching and enumeration."""
     rng = random.Random(seed)
     rows = rng.randint(9, 16)
     sizes = (rng.randint(2, 4) for _ in range(rng.randint(4, 9) * rows))
@@ -146,13 +147,6 @@ def random_csp(seed):
     return problem, least_partition(len(tasks), legal, duties)
 
 
-@pytest.fixture
-def as_if_large(monkeypatch):
-    """Small problems get the first-order tree, and the search for schedules from the start."""
-    monkeypatch.setattr(tree.Tree, "is_large", staticmethod(lambda *_: True))
-    monkeypatch.setattr(teamwork, "HEAD_START", 0.0)
-
-
 @pytest.mark.parametrize(("name", "scope"), OPTIMA)
 def test_the_reference_optima_are_proven(name, scope):
     problem, optimum = CrewProblem(case(name), scope), OPTIMA[name, scope]
@@ -174,20 +168,18 @@ def test_random_instances_have_the_optima_of_brute_force(rule, threads):
     assert outcomes == {True, False}
 
 
-@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("rule", SHORT_SEGMENT_RULES)
 def test_the_ways_for_large_problems_agree_with_brute_force(rule, threads):
     for seed in range(300 * threads, 300 * threads + 5):
         for problem, optimum in crew_problems(random_instance(seed, short_segments=rule)):
-            assert_proves(problem, optimum, threads=threads, seed=seed, options=TREE_ALONE)
+            assert_proves(problem, optimum, threads=threads, seed=seed, options=AS_IF_LARGE)
 
 
-@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize(("name", "threads"), [(SMALL[3], 1), (SMALL[4], 2)])
 def test_the_ways_for_large_problems_prove_the_reference_optima(name, threads):
     problem = CrewProblem(case(name))
-    assert_proves(problem, OPTIMA[name, "joint"], threads=threads, options=TREE_ALONE)
+    assert_proves(problem, OPTIMA[name, "joint"], threads=threads, options=AS_IF_LARGE)
 
 
 @pytest.mark.parametrize("options", [{}, TREE_ALONE], ids=["default", "tree alone"])
@@ -197,8 +189,8 @@ def test_or_library_problems_have_the_optima_of_brute_force(make, options):
     assert {answer.infeasible for answer in answers} == {True, False}
 
 
-def test_triples_splits_and_listing_lose_no_solution():
-    """Among these is one that loses its optimum if the listing counts triples' duals twice."""
+def test_cuts_branching_and_enumeration_lose_no_solution():
+    """Among these is one that loses its optimum if the listing counts cuts' duals twice."""
     answers = [assert_proves(*knotty_spp(seed), options=TREE_ALONE) for seed in range(120, 130)]
     assert max(answer.details["nodes"] for answer in answers) > 3
 
@@ -214,11 +206,10 @@ def test_costs_far_below_zero_leave_the_lp_bounded():
     assert_proves(problem, least_partition(6, problem.columns), options=TREE_ALONE)
 
 
-@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("make", [random_spp, knotty_spp, random_csp])
 def test_the_search_for_schedules_suits_or_library_problems(make):
     for seed in range(40, 46):
-        assert_proves(*make(seed), threads=1 + seed % 2, options=TREE_ALONE)
+        assert_proves(*make(seed), threads=1 + seed % 2, options=AS_IF_LARGE)
 
 
 @pytest.mark.parametrize(
@@ -287,11 +278,10 @@ def test_a_stopped_run_claims_nothing_false(scope):
     assert_sound_whenever_stopped(CrewProblem(case(name), scope), OPTIMA[name, scope])
 
 
-@pytest.mark.usefixtures("as_if_large")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_stopped_run_on_a_large_problem_claims_nothing_false(threads):
     problem, optimum = CrewProblem(case(SMALL[0])), OPTIMA[SMALL[0], "joint"]
-    assert_sound_whenever_stopped(problem, optimum, threads=threads, options=TREE_ALONE)
+    assert_sound_whenever_stopped(problem, optimum, threads=threads, options=AS_IF_LARGE)
 
 
 @pytest.mark.parametrize("options", [{}, TREE_ALONE], ids=["default", "tree alone"])
@@ -332,12 +322,10 @@ def test_with_no_columns_to_hand_over_no_back_end_is_asked(asked):
     assert not asked
 
 
-def test_by_default_only_a_long_search_is_handed_over(asked, monkeypatch):
+def test_by_default_only_a_long_search_is_handed_over(asked):
     assert_proves(*knotty_spp(3), options={"backend": "auto"})
     assert not asked
-    handover = importlib.import_module("metrocrew.models.colgen.handover")
-    monkeypatch.setattr(handover, "OWN_NODES", 0)
-    assert_proves(*knotty_spp(3), options={"backend": "auto"})
+    assert_proves(*knotty_spp(3), options={"backend": "auto", "sub_mip_after": 0})
     assert set(asked) == {"highs"}
 
 
@@ -384,17 +372,45 @@ def test_a_large_joint_problem_with_a_piece_that_no_duty_can_hold_is_proven_infe
 
 
 @pytest.mark.parametrize("name", ["ring-182", "small-01-plain"])
-def test_freezing_columns_gives_a_legal_schedule_near_the_optimum(name, monkeypatch):
-    improver = importlib.import_module("metrocrew.models.colgen.improver")
-    monkeypatch.setattr(improver, "MANY_ITEMS", 0)
-    problem = CrewProblem(case(name), "duties")
-    formulation, halt = formulation_of(problem), np.zeros(1, bool)
+def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
+    problem, params = CrewProblem(case(name), "duties"), ColgenParameters(dive_items=0)
+    formulation, budget = formulation_of(problem), Budget()
     root, best = Node.root(formulation), Incumbent(formulation)
-    relaxation = SimplexMaster(root, halt).relax(root, nothing_yet(formulation), np.inf)
-    for _ in improver.Improver(
-        lambda: (root, relaxation), best, halt, np.random.default_rng(0)
-    ).steps():
+    start = Relaxation.initial(formulation)
+    guide = root, SimplexMaster(root, params, budget).relax(root, start, np.inf)
+    rng = np.random.default_rng(0)
+    for _ in LargeNeighbourhoodSearch(lambda: guide, best, params, budget, rng).steps():
         if best.columns is not None:
             break
     cost = problem.check(formulation.solution(best.columns)).cost
     assert OPTIMA[name, "duties"] <= cost <= 1.05 * OPTIMA[name, "duties"]
+
+
+@pytest.mark.parametrize("part", ["cuts", "stabilisation", "strong_branching", "diving", "lns"])
+def test_each_part_can_be_switched_off_and_changes_the_search_but_not_the_optimum(part):
+    name = "small-03-two-meals"
+    problems = [(CrewProblem(case(name)), OPTIMA[name, "joint"]), knotty_spp(3)]
+    options = AS_IF_LARGE if part in ("diving", "lns") else TREE_ALONE
+    with_it, without = (
+        [assert_proves(*each, options=options | {part: on}).details["work"] for each in problems]
+        for on in (True, False)
+    )
+    assert with_it != without
+
+
+def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
+    problem = CrewProblem(generate("shuttle", 8, 1))
+    settings = {"work_limit": 0.6, "seed": 3, "options": {"head_start": 0.02}}
+    quick, first = run(problem, **settings)
+    slow, second = run(problem, on_progress=lambda _: time.sleep(0.01), **settings)
+    assert quick == slow
+    assert quick.bound < quick.cost
+    assert [point[1:] for point in first.trace] == [point[1:] for point in second.trace]
+
+
+def test_a_run_stops_at_the_first_proof_of_the_gap_that_was_asked_for():
+    problem = CrewProblem(case("ring-182"))
+    answer, context = run(problem, gap=0.2)
+    gaps = [1 - p.bound / p.cost for p in context.trace if p.cost and p.bound]
+    assert answer.bound < answer.cost
+    assert gaps[-1] <= 0.2 < min(gaps[:-1])

@@ -1,14 +1,16 @@
-"""The trials of splits against an LP solver that starts from nothing."""
+"""The estimates of strong branching against an LP solver that starts from nothing."""
 
 import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from metrocrew.models.colgen import simplex
-from metrocrew.models.colgen.branching import splits
-from metrocrew.models.colgen.master import nothing_yet
+from metrocrew.models.colgen.budget import Budget
+from metrocrew.models.colgen.master.base import Relaxation
+from metrocrew.models.colgen.master.simplex import SimplexMaster
 from metrocrew.models.colgen.node import Node
+from metrocrew.models.colgen.parameters import ColgenParameters
+from metrocrew.models.colgen.tree.branching import candidates
 from metrocrew.models.formulations import formulation_of
 from metrocrew.models.pricing.listed import permitted
 from metrocrew.problem import CrewProblem
@@ -22,7 +24,7 @@ def lp_value(master, node):
     )
     limits, misses = master.limits(node), sparse.eye_array(len(master.rows))
     matrix = sparse.hstack([master.rows.matrix(columns), misses, -misses])
-    costs = np.concatenate([columns.costs, np.full(2 * len(master.rows), master.penalty)])
+    costs = np.concatenate([columns.costs, np.full(2 * len(master.rows), master.big_m)])
     return milp(costs, constraints=LinearConstraint(matrix, *limits)).fun
 
 
@@ -30,19 +32,19 @@ def lp_value(master, node):
     ("kind", "trains", "scope"),
     [("shuttle", 12, "duties"), ("shuttle", 8, "duties"), ("ring", 3, "joint")],
 )
-def test_a_trial_rises_from_the_parent_to_the_childs_lp_value(kind, trains, scope, monkeypatch):
+def test_an_estimate_rises_from_the_parent_to_the_childs_lp_value(kind, trains, scope):
     formulation = formulation_of(CrewProblem(generate(kind, trains, 0), scope))
-    node, relaxation, gains = Node.root(formulation), nothing_yet(formulation), []
-    master = simplex.SimplexMaster(node, np.zeros(1, bool))
+    node, relaxation, gains = Node.root(formulation), Relaxation.initial(formulation), []
+    master = SimplexMaster(node, ColgenParameters(), Budget())
     for _ in range(3):
         relaxation = master.relax(node, relaxation, np.inf)
-        if not (options := splits(node, relaxation, master.nearly)):
+        if not (options := candidates(node, relaxation, master.integrality_tolerance)):
             break
         some = options[:: 1 + len(options) // 5]
-        children = [half for split in some for half in split.halves(node)]
+        children = [child for candidate in some for child in candidate.children(node)]
         values = []
         for pivots in (0, 3, 1000):
-            monkeypatch.setattr(simplex, "TRIAL_PIVOTS", pivots)
+            master.params = ColgenParameters(strong_pivots=pivots)
             values.append(np.array(master.estimate(children, relaxation)))
         assert values[0] == pytest.approx(relaxation.value)
         assert (np.diff(values, axis=0) > -1e-3).all()

@@ -1,13 +1,17 @@
-"""Small nodes around a solution. `size` is the share of the problem that each sets free."""
+"""Neighbourhoods of a solution, as nodes. `size` is the share of the problem that each frees.
+
+The first three free related duties, as the removal of Shaw (1998) does. The last reopens relief
+points, as Kwan and Kwan (2007) do.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
-from ..partition import Columns
-from .master import Relaxation
-from .node import Node
+from ...partition import Columns
+from ..master.base import Relaxation
+from ..node import Node
 
 Neighbourhood = Callable[[Node, Columns, Relaxation, float, np.random.Generator], Node]
 
@@ -21,7 +25,7 @@ def by_lp(
         root, now
     ).T
     shares = shared.toarray() / np.maximum(shared.sum(axis=1), 1)[:, None]
-    return _grown(root, now, (shares.T * (guide.amounts + 1e-3)) @ shares, size, rng)
+    return _free_related(root, now, (shares.T * (guide.primal + 1e-3)) @ shares, size, rng)
 
 
 def by_train(
@@ -29,9 +33,9 @@ def by_train(
 ) -> Node:
     """Free some columns that relieve each other."""
     owner = np.arange(len(now)) @ _covers(root, now).astype(int)
-    ties = np.zeros((len(now), len(now)))
-    np.add.at(ties, (owner[:-1], owner[1:]), 1)
-    return _grown(root, now, ties + ties.T, size, rng)
+    relatedness = np.zeros((len(now), len(now)))
+    np.add.at(relatedness, (owner[:-1], owner[1:]), 1)
+    return _free_related(root, now, relatedness + relatedness.T, size, rng)
 
 
 def by_time(
@@ -47,7 +51,7 @@ def by_time(
     return root.fixing(now.take(np.argsort(distance)[_count(now, size, rng) :]))
 
 
-def recut_near(
+def reopen_reliefs(
     root: Node, now: Columns, guide: Relaxation, size: float, rng: np.random.Generator
 ) -> Node:
     """Free every column, but let only some chains, or some hours, be cut anew."""
@@ -69,14 +73,14 @@ def _count(now: Columns, size: float, rng: np.random.Generator) -> int:
     return min(len(now), max(2, int(size * len(now) + rng.random())))
 
 
-def _grown(
-    root: Node, now: Columns, ties: np.ndarray, size: float, rng: np.random.Generator
+def _free_related(
+    root: Node, now: Columns, relatedness: np.ndarray, size: float, rng: np.random.Generator
 ) -> Node:
-    """Free a random column, and then others by how strongly they are tied to the free ones."""
+    """Free a random column, and then others by how closely they are related to the free ones."""
     free, pull = np.zeros(len(now), bool), np.zeros(len(now))
     for _ in range(_count(now, size, rng)):
         odds = np.where(free, 0, pull**2 + 1e-9)
         chosen = rng.choice(len(now), p=odds / odds.sum())
         free[chosen] = True
-        pull += ties[chosen]
+        pull += relatedness[chosen]
     return root.fixing(now.take(np.flatnonzero(~free)))

@@ -1,7 +1,8 @@
-"""Trying splits: a few dual simplex pivots from one basis, under each child's bounds.
+"""A small dual simplex method for strong branching: a few pivots from the parent's basis.
 
-A trial takes about a dozen pivots, and HiGHS would spend longer on starting than on those. The
-values only guide the choice of a split, and prove nothing.
+A child takes about a dozen pivots, and HiGHS would spend longer on starting than on those. It has
+Devex pricing and the two-pass ratio test of Harris (1973). Its values only guide the choice of a
+branching candidate, and prove nothing.
 """
 
 from typing import NamedTuple
@@ -10,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ...problem.jit import kernel, tight_kernel
-from .compact import Sparse, by_columns, scatter
+from ....problem.jit import tight_kernel
+from .sparse import Sparse, multiply
 
 _SMALL = 1e-6
 
@@ -27,62 +28,63 @@ class _Factors(NamedTuple):
     places: np.ndarray
 
 
-class Trials:
+class DualSimplex:
     """Minimise `costs @ x` with `matrix @ x = 0`. The columns `basic` are an optimal basis."""
 
     def __init__(self, matrix: sparse.csc_array, costs: np.ndarray, basic: np.ndarray) -> None:
         """Raises `RuntimeError` if that basis is singular."""
-        lu = splu(matrix[:, basic], permc_spec="MMD_AT_PLUS_A")
+        self._matrix = matrix
+        self._lu = lu = splu(matrix[:, basic], permc_spec="MMD_AT_PLUS_A")
         lower, upper = lu.L, lu.U
         diagonal = upper.diagonal()
         for factor in lower, upper:
             factor.data[factor.indices == np.repeat(range(len(basic)), np.diff(factor.indptr))] = 0
             factor.eliminate_zeros()
         self._factors = _Factors(
-            by_columns(lower), by_columns(upper), diagonal, lu.perm_r.copy(), lu.perm_c.copy()
+            Sparse.of(lower), Sparse.of(upper), diagonal, lu.perm_r.copy(), lu.perm_c.copy()
         )
-        self._matrices = by_columns(matrix), by_columns(matrix.tocsr().T)
+        self._matrices = Sparse.of(matrix), Sparse.of(matrix.tocsr().T)
         self._basic = basic.astype(np.int64)
         self._costs, self._reduced = costs, costs - lu.solve(costs[basic], "T") @ matrix
 
-    def value(self, lower: np.ndarray, upper: np.ndarray, pivots: int) -> float:
-        """The least cost under tighter bounds on x, or less if the pivots run out."""
-        basic, reduced = self._basic.copy(), self._reduced.copy()
-        return _pivot(
-            *self._matrices, self._factors, self._costs, reduced, basic, lower, upper, pivots
+    def solve(self, lower: np.ndarray, upper: np.ndarray, pivots: int) -> tuple[float, float]:
+        """The least cost under tighter bounds on x, or less if the pivots run out; and the work."""
+        basic, reduced, rows = self._basic.copy(), self._reduced.copy(), len(self._basic)
+        at_upper = (upper < np.inf) & ((reduced < 0) | (lower == -np.inf))
+        at_lower = ~at_upper & (lower > -np.inf)
+        x = np.where(at_upper, upper, np.where(at_lower, lower, 0.0))
+        direction = (1.0 * at_lower - at_upper) * (lower < upper)
+        x[basic] = direction[basic] = 0
+        x[basic] = -self._lu.solve(self._matrix @ x)
+        value = float((self._costs * x).sum())
+        state = np.array([x, direction, reduced, lower, upper, np.empty(len(x))])
+        etas, places = np.empty((pivots, rows)), np.empty(pivots, np.int64)
+        gain, taken = _pivot(
+            *self._matrices, self._factors, state, basic, np.ones((3, rows)), etas, places
         )
+        return value + gain, 1e-4 + 1e-9 * (taken + 2) * (self._matrix.nnz + 4 * len(x) + 40 * rows)
 
 
-@kernel
+@tight_kernel
 def _pivot(
     matrix: Sparse,
     transposed: Sparse,
     factors: _Factors,
-    costs: np.ndarray,
-    reduced: np.ndarray,
+    state: np.ndarray,
     basic: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-    pivots: int,
-) -> float:
-    """The basis changes in product form: each pivot keeps its entering column, and its place."""
-    rows, count = len(basic), len(costs)
-    x, way = np.zeros(count), np.zeros(count)
-    for j in range(count):
-        if upper[j] < np.inf and (reduced[j] < 0 or lower[j] == -np.inf):
-            x[j], way[j] = upper[j], -1.0 if lower[j] < upper[j] else 0.0
-        elif lower[j] > -np.inf:
-            x[j], way[j] = lower[j], 1.0 if lower[j] < upper[j] else 0.0
-    for j in basic:
-        x[j] = way[j] = 0
-    vector, scratch, weights, row = np.empty(rows), np.empty(rows), np.ones(rows), np.empty(count)
-    entered, places = np.empty((pivots, rows)), np.empty(pivots, np.int64)
-    scatter(matrix, x, vector)
-    _solve(factors, vector, scratch)
-    for k in range(rows):
-        x[basic[k]] = -vector[k]
-    value = (costs * x).sum()
+    by_row: np.ndarray,
+    etas: np.ndarray,
+    places: np.ndarray,
+) -> tuple[float, int]:
+    """Pivot until the basis is feasible, and give the rise in the objective and the pivots taken.
 
+    The basis changes in product form: `etas` keeps each pivot's eta column, and `places` its
+    position in the basis. `direction` is 1 for a variable that may rise, and -1 if it may fall.
+    """
+    x, direction, reduced = state[0], state[1], state[2]
+    lower, upper, row = state[3], state[4], state[5]
+    vector, scratch, weights = by_row[0], by_row[1], by_row[2]
+    rows, count, pivots, gain = len(basic), len(x), len(places), 0.0
     for turn in range(pivots):
         place, worst, over = -1, 0.0, 0.0
         for k in range(rows):
@@ -91,58 +93,61 @@ def _pivot(
             if abs(excess) > _SMALL and excess * excess > worst * weights[k]:
                 place, worst, over = k, excess * excess / weights[k], excess
         if place < 0:
-            break
-        vector[:] = 0
+            return gain, turn
+        for k in range(rows):
+            vector[k] = etas[turn, k] = 0
         vector[place] = sign = 1.0 if over > 0 else -1.0
-        _solve_transposed(factors, entered[:turn], places, vector, scratch)
-        scatter(transposed, vector, row)
-        entering = _entering(row, reduced, way)
+        _solve_transposed(factors, etas, places, turn, vector, scratch)
+        multiply(transposed, vector, row)
+        entering = _ratio_test(row, reduced, direction)
         if entering < 0:
-            return np.inf
+            return np.inf, turn
         step = max(0.0, reduced[entering] / row[entering])
-        value += step * abs(over)
+        gain += step * abs(over)
         for j in range(count):
             reduced[j] -= step * row[j]
 
-        column = entered[turn]
-        column[:] = 0
+        column = etas[turn]
         for at in range(matrix.starts[entering], matrix.starts[entering + 1]):
             column[matrix.rows[at]] = matrix.entries[at]
         _solve(factors, column, scratch)
         for earlier in range(turn):
-            _exchange(entered[earlier], places[earlier], column)
-        move, weight = over / column[place], weights[place] / column[place] ** 2
+            _apply_eta(etas[earlier], places[earlier], column)
+        move, weight = over / column[place], weights[place] / (column[place] * column[place])
         for k in range(rows):
             x[basic[k]] -= move * column[k]
-            weights[k] = max(weights[k], weight * column[k] ** 2)
+            weights[k] = max(weights[k], weight * column[k] * column[k])
         leaving = basic[place]
         x[entering] += move
-        way[entering], way[leaving] = 0.0, -sign if lower[leaving] < upper[leaving] else 0.0
+        direction[entering], direction[leaving] = (
+            0.0,
+            -sign if lower[leaving] < upper[leaving] else 0.0,
+        )
         basic[place], places[turn], weights[place] = entering, place, max(weight, 1.0)
-    return value
+    return gain, pivots
 
 
 @tight_kernel
-def _entering(row: np.ndarray, reduced: np.ndarray, way: np.ndarray) -> int:
+def _ratio_test(row: np.ndarray, reduced: np.ndarray, direction: np.ndarray) -> int:
     """Of the variables whose reduced costs reach 0 nearly first, the one with the largest pivot.
 
     With `&` for `and`, the processor foresees each test, since it is seldom true.
     """
     reach = np.inf
     for j in range(len(row)):
-        size, room = way[j] * row[j], max(way[j] * reduced[j], 0.0) + _SMALL
+        size, room = direction[j] * row[j], max(direction[j] * reduced[j], 0.0) + _SMALL
         if (size > _SMALL) & (room < reach * size):
             reach = room / size
     entering, largest = -1, _SMALL
     for j in range(len(row)):
-        size = way[j] * row[j]
-        if (size > largest) & (way[j] * reduced[j] <= reach * size):
+        size = direction[j] * row[j]
+        if (size > largest) & (direction[j] * reduced[j] <= reach * size):
             entering, largest = j, size
     return entering
 
 
 @tight_kernel
-def _exchange(column: np.ndarray, place: int, vector: np.ndarray) -> None:
+def _apply_eta(column: np.ndarray, place: int, vector: np.ndarray) -> None:
     share = vector[place] / column[place]
     if share != 0:
         for k in range(len(vector)):
@@ -152,7 +157,7 @@ def _exchange(column: np.ndarray, place: int, vector: np.ndarray) -> None:
 
 @tight_kernel
 def _solve(factors: _Factors, vector: np.ndarray, scratch: np.ndarray) -> None:
-    """From a vector by rows to the amounts of the first basis's columns that make it, in place."""
+    """From a vector by rows to the values of the first basis's columns that make it, in place."""
     for i in range(len(vector)):
         scratch[factors.rows[i]] = vector[i]
     for k in range(len(vector)):
@@ -167,14 +172,15 @@ def _solve(factors: _Factors, vector: np.ndarray, scratch: np.ndarray) -> None:
 @tight_kernel
 def _solve_transposed(
     factors: _Factors,
-    entered: np.ndarray,
+    etas: np.ndarray,
     places: np.ndarray,
+    pivots: int,
     vector: np.ndarray,
     scratch: np.ndarray,
 ) -> None:
     """From a price for each column of the present basis to the rows' duals, in place."""
-    for turn in range(len(entered) - 1, -1, -1):
-        column, place, others = entered[turn], places[turn], 0.0
+    for turn in range(pivots - 1, -1, -1):
+        column, place, others = etas[turn], places[turn], 0.0
         price, vector[place] = vector[place], 0.0
         for k in range(len(vector)):
             others += column[k] * vector[k]
@@ -191,10 +197,10 @@ def _solve_transposed(
 
 @tight_kernel
 def _eliminate(factor: Sparse, k: int, vector: np.ndarray) -> None:
-    amount = vector[k]
-    if amount != 0:
+    value = vector[k]
+    if value != 0:
         for at in range(factor.starts[k], factor.starts[k + 1]):
-            vector[factor.rows[at]] -= factor.entries[at] * amount
+            vector[factor.rows[at]] -= factor.entries[at] * value
 
 
 @tight_kernel

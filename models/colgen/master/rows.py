@@ -6,26 +6,29 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
-from ...problem.jit import kernel
-from ..formulations import Formulation
-from ..partition import Columns
-from ..pricing.base import FollowOns, Prices, SubsetRows
+from ....problem.jit import tight_kernel
+from ...formulations import Formulation
+from ...partition import Columns
+from ...pricing.base import FollowOns, Prices, SubsetRows
+from .sparse import Sparse
 
-_TRIPLES = 1 << 60
+_FIRST_CUT_KEY = 1 << 60
 
 
 @dataclass(frozen=True)
 class MasterRows:
-    """`weights` has three blocks of columns, in the order of `Prices.values`.
+    """The formulation's rows, the counts that branching has limited, and subset-row cuts.
 
-    A row's name is its number in the formulation, or tells its tally, or its triple of cover
-    rows. A triple's coefficients are half the weights' sum, rounded down.
+    `weights` has three blocks of columns, in the order of `Prices.values`. A column's coefficient
+    is the sum of its weights; in a cut it is half that sum, rounded down. A row's key stays the
+    same from master to master: it is the row's number in the formulation, or stands for its count
+    or for the cut's three cover rows.
     """
 
     weights: sparse.csr_array
     lower: np.ndarray
     upper: np.ndarray
-    names: np.ndarray
+    keys: np.ndarray
 
     @staticmethod
     @lru_cache(maxsize=2)
@@ -36,34 +39,34 @@ class MasterRows:
         return MasterRows(weights, rows.lower, rows.upper, np.arange(len(rows)))
 
     @classmethod
-    def tallies(cls, formulation: Formulation, numbers: np.ndarray) -> "MasterRows":
-        """Rows with no limits of their own."""
-        far, names = np.full(len(numbers), np.inf), np.array([cls.tally_name(k) for k in numbers])
-        return cls(formulation.tallies[numbers], -far, far, names)
+    def counts(cls, formulation: Formulation, numbers: np.ndarray) -> "MasterRows":
+        """Rows for some of the formulation's counts. A node gives them their limits."""
+        far, keys = np.full(len(numbers), np.inf), np.array([cls.count_key(k) for k in numbers])
+        return cls(formulation.tallies[numbers], -far, far, keys)
 
     @staticmethod
-    def tally_name(number: int) -> int:
+    def count_key(number: int) -> int:
         return -2 - number
 
     @classmethod
-    def triples(cls, formulation: Formulation, members: np.ndarray) -> "MasterRows":
-        """Of three cover rows, at most one column can hold two or more."""
+    def subset_rows(cls, formulation: Formulation, members: np.ndarray) -> "MasterRows":
+        """A cut for each three cover rows: at most one column can hold two or more of them."""
         count = len(members)
         parts = np.ones(3 * count), members.ravel(), np.arange(0, 3 * count + 1, 3)
         weights = sparse.csr_array(parts, shape=(count, formulation.covers)) @ formulation.holds.T
         weights = sparse.csr_array(weights)
         weights.resize((count, 3 * formulation.items))
-        names = _TRIPLES + np.sort(members).astype(np.int64) @ (1 << np.array([40, 20, 0]))
-        return cls(weights, np.full(count, -np.inf), np.ones(count), names)
+        keys = _FIRST_CUT_KEY + np.sort(members).astype(np.int64) @ (1 << np.array([40, 20, 0]))
+        return cls(weights, np.full(count, -np.inf), np.ones(count), keys)
 
     @cached_property
-    def halved(self) -> np.ndarray:
-        return self.names >= _TRIPLES
+    def is_cut(self) -> np.ndarray:
+        return self.keys >= _FIRST_CUT_KEY
 
     @cached_property
-    def places(self) -> dict[int, int]:
-        """Where each name stands."""
-        return {name: place for place, name in enumerate(self.names.tolist())}
+    def positions(self) -> dict[int, int]:
+        """The position of the row with each key."""
+        return {key: row for row, key in enumerate(self.keys.tolist())}
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -73,12 +76,12 @@ class MasterRows:
             sparse.vstack([self.weights, more.weights], format="csr"),
             np.concatenate([self.lower, more.lower]),
             np.concatenate([self.upper, more.upper]),
-            np.concatenate([self.names, more.names]),
+            np.concatenate([self.keys, more.keys]),
         )
 
     def take(self, chosen: np.ndarray) -> "MasterRows":
         return MasterRows(
-            self.weights[chosen], self.lower[chosen], self.upper[chosen], self.names[chosen]
+            self.weights[chosen], self.lower[chosen], self.upper[chosen], self.keys[chosen]
         )
 
     def held(self, columns: Columns) -> np.ndarray:
@@ -105,21 +108,25 @@ class MasterRows:
 
     def matrix(self, columns: Columns) -> sparse.csc_array:
         """Rows by columns."""
-        by = self._by_feature
-        parts = _matrix(columns.starts, columns.items, by.indptr, by.indices, by.data, self.halved)
+        weights, sizes = self._kernel_weights
+        room = int(np.bincount(columns.items, minlength=len(sizes)) @ sizes)
+        rows, entries = np.empty(room, np.int32), np.empty(room)
+        ends, sums = np.zeros(len(columns) + 1, np.int32), np.zeros(len(self))
+        _matrix(columns.starts, columns.items, weights, self.is_cut, sums, rows, entries, ends)
+        parts = entries[: ends[-1]], rows[: ends[-1]], ends
         return sparse.csc_array(parts, shape=(len(self), len(columns)))
 
     def prices(self, duals: np.ndarray, allowed: np.ndarray, links: FollowOns) -> Prices:
-        values = self._transposed @ np.where(self.halved, 0, duals)
-        penalties = np.maximum(-duals[self.halved], 0)
-        return Prices(values.reshape(3, -1), allowed, links, self._triples, penalties)
+        values = self._transposed @ np.where(self.is_cut, 0, duals)
+        penalties = np.maximum(-duals[self.is_cut], 0)
+        return Prices(values.reshape(3, -1), allowed, links, self._cuts, penalties)
 
     @cached_property
-    def _triples(self) -> SubsetRows:
+    def _cuts(self) -> SubsetRows:
         items = self.weights.shape[1] // 3
-        if not self.halved.any():
+        if not self.is_cut.any():
             return SubsetRows.none(items)
-        held = self.weights[np.flatnonzero(self.halved)].tocsc()
+        held = self.weights[np.flatnonzero(self.is_cut)].tocsc()
         parts = held.indptr[: items + 1], held.indices, held.data
         return SubsetRows(*(part.astype(np.int64) for part in parts))
 
@@ -129,57 +136,52 @@ class MasterRows:
 
     @cached_property
     def _transposed(self) -> sparse.csr_array:
-        return self._by_feature.T
+        return self.weights.tocsc().T
 
     @cached_property
-    def _by_feature(self) -> sparse.csc_array:
-        matrix = self.weights.tocsc()
-        matrix.indptr, matrix.indices = (
-            matrix.indptr.astype(np.int32),
-            matrix.indices.astype(np.int32),
-        )
-        return matrix
+    def _kernel_weights(self) -> tuple[Sparse, np.ndarray]:
+        """The weights by columns, and the most entries that each item can bring to a column."""
+        weights = self._transposed.T
+        return Sparse.of(weights), np.diff(weights.indptr).reshape(3, -1).sum(axis=0)
 
 
-def usage(columns: Columns, amounts: np.ndarray, items: int) -> np.ndarray:
+def item_usage(columns: Columns, primal: np.ndarray, items: int) -> np.ndarray:
     """How much each item is held, opened with and closed with, as three rows."""
-    held = np.bincount(columns.items, np.repeat(amounts, np.diff(columns.starts)), items)
+    held = np.bincount(columns.items, np.repeat(primal, np.diff(columns.starts)), items)
     ends = columns.items[columns.starts[:-1]], columns.items[columns.starts[1:] - 1]
-    return np.array([held, *(np.bincount(end, amounts, items) for end in ends)], float)
+    return np.array([held, *(np.bincount(end, primal, items) for end in ends)], float)
 
 
-@kernel
+@tight_kernel
 def _matrix(
     starts: np.ndarray,
     items: np.ndarray,
-    pointers: np.ndarray,
+    weights: Sparse,
+    is_cut: np.ndarray,
+    sums: np.ndarray,
     rows: np.ndarray,
-    weights: np.ndarray,
-    halved: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    count = (len(pointers) - 1) // 3
-    sums, touched = np.zeros(len(halved)), np.empty(len(rows) + 1, np.int32)
-    out = np.zeros(len(starts), np.int32)
-    where, values = np.empty(1024, np.int32), np.empty(1024)
+    entries: np.ndarray,
+    ends: np.ndarray,
+) -> None:
+    """Fill a sparse matrix's `rows`, `entries` and `ends`. `sums` is zeros, one for each row."""
+    count = (len(weights.starts) - 1) // 3
     for j in range(len(starts) - 1):
-        low, high, seen = starts[j], starts[j + 1], 0
+        low, high = starts[j], starts[j + 1]
+        filled = touched = np.int64(ends[j])
         for k in range(low, high + 2):
             if k < high:
                 feature = np.int64(items[k])
             else:
                 feature = count + items[low] if k == high else 2 * count + items[high - 1]
-            for at in range(pointers[feature], pointers[feature + 1]):
-                touched[seen] = rows[at]
-                sums[rows[at]] += weights[at]
-                seen += 1
-        filled = out[j]
-        while filled + seen > len(where):
-            where, values = np.concatenate((where, where)), np.concatenate((values, values))
-        for row in touched[:seen]:
-            value = sums[row] // 2 if halved[row] else sums[row]
+            for at in range(weights.starts[feature], weights.starts[feature + 1]):
+                rows[touched] = weights.rows[at]
+                sums[weights.rows[at]] += weights.entries[at]
+                touched += 1
+        for at in range(filled, touched):
+            row = rows[at]
+            value = np.floor(sums[row] / 2) if is_cut[row] else sums[row]
             sums[row] = 0
             if value != 0:
-                where[filled], values[filled] = row, value
+                rows[filled], entries[filled] = row, value
                 filled += 1
-        out[j + 1] = filled
-    return values[: out[-1]], where[: out[-1]], out
+        ends[j + 1] = filled

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...problem.jit import tight_kernel
+from ....problem.jit import tight_kernel
 
 
 class Sparse(NamedTuple):
@@ -15,13 +15,17 @@ class Sparse(NamedTuple):
     rows: np.ndarray
     entries: np.ndarray
 
+    @classmethod
+    def of(cls, matrix: sparse.csc_array) -> "Sparse":
+        return cls(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
-def by_columns(matrix: sparse.csc_array) -> Sparse:
-    return Sparse(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    def absolute(self) -> "Sparse":
+        return self._replace(entries=np.abs(self.entries))
 
 
 @tight_kernel
-def gather(matrix: Sparse, by_row: np.ndarray, out: np.ndarray) -> None:
+def multiply_transposed(matrix: Sparse, by_row: np.ndarray, out: np.ndarray) -> None:
+    """Set `out` to `matrix.T @ by_row`."""
     for j in range(len(out)):
         total = 0.0
         for k in range(matrix.starts[j], matrix.starts[j + 1]):
@@ -30,11 +34,12 @@ def gather(matrix: Sparse, by_row: np.ndarray, out: np.ndarray) -> None:
 
 
 @tight_kernel
-def scatter(matrix: Sparse, by_column: np.ndarray, out: np.ndarray) -> None:
+def multiply(matrix: Sparse, by_column: np.ndarray, out: np.ndarray) -> None:
+    """Set `out` to `matrix @ by_column`."""
     for i in range(len(out)):
         out[i] = 0
     for j in range(len(by_column)):
-        amount = by_column[j]
-        if amount != 0:
+        factor = by_column[j]
+        if factor != 0:
             for k in range(matrix.starts[j], matrix.starts[j + 1]):
-                out[matrix.rows[k]] += matrix.entries[k] * amount
+                out[matrix.rows[k]] += matrix.entries[k] * factor

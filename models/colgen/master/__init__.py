@@ -1,0 +1,1 @@
+"""The restricted master problem: its rows, two ways to solve it, and the bound that it gives."""

@@ -1,0 +1,36 @@
+"""The column pool, which is searched for columns of negative reduced cost before the pricer is."""
+
+import numpy as np
+
+from ...partition import Columns
+from ...pricing.base import Prices
+from ...pricing.listed import ListPricer
+from ..budget import Budget
+
+
+class ColumnPool:
+    """The `capacity` columns that pricing has found most recently."""
+
+    def __init__(self, capacity: int, budget: Budget) -> None:
+        self._capacity, self._budget = capacity, budget
+        self._columns = Columns.of([], [])
+        self._waiting: list[Columns] = []
+
+    def add(self, columns: Columns) -> None:
+        self._waiting.append(columns)
+
+    @property
+    def columns(self) -> Columns:
+        """From the oldest to the newest. A column may stand twice."""
+        if self._waiting:
+            self._columns, self._waiting = Columns.joined([self._columns, *self._waiting]), []
+            if len(self._columns) > self._capacity * 1.25:
+                _, age = np.unique(self._columns.keys[::-1], return_index=True)
+                newest = len(self._columns) - 1 - np.sort(age)[: self._capacity]
+                self._columns = self._columns.take(newest[::-1])
+        return self._columns
+
+    def cheapest(self, prices: Prices) -> Columns:
+        """For each item, the pool's column of most negative reduced cost that opens with it."""
+        self._budget.spend(5e-5 + 2.5e-9 * len(self.columns.items))
+        return ListPricer(self.columns).cheapest(prices, 1.0, self._budget.halt).columns

@@ -1,0 +1,252 @@
+"""A restricted master that takes PDHG steps between rounds of pricing. It suits large LPs."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from ...partition import Columns
+from ...pricing.base import HELD
+from ...pricing.listed import permitted, reduced_costs
+from ..budget import Budget
+from ..node import Node
+from ..parameters import ColgenParameters
+from .base import BIG_M_GROWTH, GREATEST_BIG_M, Duals, Relaxation, RestrictedMaster, RowLimits
+from .column_pool import ColumnPool
+from .pdhg import Lp, pdhg
+from .rows import MasterRows, item_usage
+from .sparse import Sparse
+
+NODE_WEIGHTS = np.geomspace(4, 0.2, 16)
+"""The primal weight in each round of a node, as a multiple of `dual_scale`."""
+NODE_STEPS, FAR_STEPS = 80, 200
+"""The PDHG steps in a round from a nearby start, and from a distant one."""
+PRICING_INTERVAL = 4
+"""The pricer is called in one of so many rounds of a node. The others search only the pool."""
+
+
+class FirstOrderMaster(RestrictedMaster):
+    """It keeps no LP between solves: each goes on from the relaxation that it is given.
+
+    A great primal weight carries the duals far, and a small one lets them settle, so that their
+    bound is good. So the weight falls from round to round.
+    """
+
+    integrality_tolerance = 0.05
+
+    def __init__(
+        self, top: Node, params: ColgenParameters, budget: Budget, pool: ColumnPool | None = None
+    ) -> None:
+        super().__init__(top, params, budget)
+        self.candidates = params.first_order_candidates
+        self.pool = pool or ColumnPool(params.pool_columns, budget)
+        self._items = np.flatnonzero(top.allowed)
+        self._factor()
+
+    def relax(self, node: Node, start: Relaxation, cutoff: float) -> Relaxation:
+        if node.is_blocked():
+            return Relaxation.infeasible()
+        now = self.warm_start(node, start)
+        if self._violates_count(node, start):
+            # To change a count, every dual must move.
+            for moved in self.converge(
+                node, now, 25 * self.dual_scale(now), 8, 1e-2, pool_rounds=2
+            ):
+                now = moved
+                if self.rounded_up(now.duals.bound) >= cutoff:
+                    return now
+        limits = self.limits(node)
+        for turn, weight in enumerate(NODE_WEIGHTS, 1):
+            if turn % PRICING_INTERVAL:
+                fresh = self.pool.cheapest(self.prices(node, now.latest.values))
+            else:
+                fresh, now = self._priced(node, limits, now)
+            if self.rounded_up(now.duals.bound) >= cutoff or self.budget.is_spent:
+                return now
+            now, _ = self._step(node, limits, now, fresh, weight * self.dual_scale(now), NODE_STEPS)
+        return self._priced(node, limits, now, max(0.9, self.params.pricing_accuracy))[1]
+
+    def converge(
+        self,
+        node: Node,
+        start: Relaxation,
+        weight: float,
+        rounds: int,
+        tolerance: float,
+        pool_rounds: int = 0,
+    ) -> Iterator[Relaxation]:
+        """Generate columns from a distant start, and give the relaxation after each round.
+
+        The primal weight adapts so as to balance the primal and the dual error, as in PDLP
+        (Applegate and others, 2021).
+
+        Args:
+            weight: The first primal weight.
+            rounds: The most calls of the pricer.
+            tolerance: It ends sooner once the errors are this share of the LP's value.
+            pool_rounds: The rounds that search only the pool, before each call of the pricer.
+        """
+        limits, steps = self.limits(node), FAR_STEPS * 3 // 5 if pool_rounds else FAR_STEPS
+        fresh, now = self._priced(node, limits, self.warm_start(node, start))
+        for _ in range(rounds):
+            for _ in range(pool_rounds):
+                now, _ = self._step(node, limits, now, fresh, weight, steps)
+                fresh = self.pool.cheapest(self.prices(node, now.latest.values))
+            now, infeasibility = self._step(node, limits, now, fresh, weight, steps)
+            fresh, now = self._priced(node, limits, now)
+            yield now
+            primal_error = infeasibility * self.dual_scale(now) + 1e-9
+            dual_error = abs(now.value - now.latest.bound) + 1e-9
+            if self.budget.is_spent or primal_error + dual_error <= tolerance * abs(now.value):
+                return
+            if 10 * dual_error < primal_error and np.abs(now.latest.values).max() >= self.big_m:
+                self.big_m = min(BIG_M_GROWTH * self.big_m, GREATEST_BIG_M)
+            balance = min(10.0, max(0.1, 2 * primal_error / dual_error))
+            weight *= balance ** (0.12 * (1 + pool_rounds))
+
+    def repair_duals(self, node: Node, now: Relaxation, rounds: int) -> Relaxation:
+        """Look for a better bound near duals that have not converged.
+
+        Such duals give a weak bound, since it counts a column of negative reduced cost at nearly
+        every cover row, and a solution holds far fewer columns. So each cover row's dual is
+        lowered by the most that one of those columns is short for each of its rows, and the
+        result is priced again. It is a local form of the scaling in Farley's bound (1990).
+        """
+        limits, duals, best = self.limits(node), now.latest.at(self.rows.keys), now.duals
+        fresh = self.pool.cheapest(self.prices(node, duals))
+        for _ in range(rounds):
+            held = self.rows.matrix(fresh)[: self.covers].tocoo()
+            lengths = np.maximum(np.bincount(held.col, minlength=len(fresh)), 1)
+            shortfall = -reduced_costs(fresh, self.prices(node, duals)) / lengths
+            lowering = np.zeros(len(duals))
+            np.maximum.at(lowering, held.row, shortfall[held.col])
+            duals = duals - REPAIR_STEP * lowering
+            fresh, proof = self.price(node, limits, duals, 0.9)
+            self.pool.add(fresh)
+            best = max(best, proof, key=lambda each: each.bound)
+            if self.budget.is_spent:
+                break
+        return now._replace(duals=best)
+
+    def perturbed_round(
+        self,
+        node: Node,
+        limits: RowLimits,
+        now: Relaxation,
+        item_costs: np.ndarray,
+        weight: float,
+        steps: int,
+        calls_pricer: bool,
+        reward: float = 0.0,
+    ) -> Relaxation:
+        """One round under a perturbed objective, whose duals and value prove nothing.
+
+        Each item costs `item_costs` more, and each column `reward` times its primal value less.
+        """
+        prices = self.prices(node, now.latest.values)
+        prices.values[HELD] -= item_costs
+        if calls_pricer:
+            self.pool.add(fresh := self.search(prices).columns)
+        else:
+            fresh = self.pool.cheapest(prices)
+        return self._step(node, limits, now, fresh, weight, steps, item_costs, reward)[0]
+
+    def warm_start(self, node: Node, start: Relaxation) -> Relaxation:
+        """What the node can use of another relaxation, whose bound may not hold here."""
+        kept = np.flatnonzero(permitted(start.columns, node.allowed, node.links))
+        self.add_counts([node])
+        latest = Duals(self.rows.keys, start.latest.at(self.rows.keys), -math.inf)
+        return Relaxation(
+            start.columns.take(kept), start.primal[kept], start.value, Duals.none(), latest
+        )
+
+    def dual_scale(self, now: Relaxation) -> float:
+        """The mean size of a cover row's dual, which is the unit of weights and perturbations."""
+        duals = now.latest.at(self.rows.keys)[: self.covers]
+        return float(np.abs(duals).sum()) / max(1, self.covers) + self.big_m * 1e-3
+
+    def estimate(self, children: list[Node], parent: Relaxation) -> list[float]:
+        self.add_counts(children)
+        lp = self._lp(parent.columns, self.limits(children[0]))
+        duals, scale, values = parent.latest.at(self.rows.keys), self.dual_scale(parent), []
+        for child in children:
+            lower, upper = self.limits(child)
+            active = permitted(parent.columns, child.allowed, child.links)
+            # A child that loses no column limits a count, and so must move all the duals.
+            weight, steps = (40.0, 120) if active.all() else (3.0, 60)
+            own = lp._replace(lower=lower, upper=upper)
+            point = pdhg(own, active, parent.primal * active, duals, weight * scale, steps)
+            self.budget.spend(own.work(steps))
+            values.append(child.fixed_cost + point.value)
+        return values
+
+    def add_rows(self, rows: MasterRows) -> None:
+        super().add_rows(rows)
+        self._factor()
+
+    def _priced(
+        self, node: Node, limits: RowLimits, now: Relaxation, accuracy: float | None = None
+    ) -> tuple[Columns, Relaxation]:
+        fresh, proof = self.price(node, limits, now.latest.values, accuracy)
+        self.pool.add(fresh)
+        best = proof if proof.bound > now.duals.bound else now.duals
+        return fresh, now._replace(duals=best, latest=proof)
+
+    def _step(
+        self,
+        node: Node,
+        limits: RowLimits,
+        now: Relaxation,
+        fresh: Columns,
+        weight: float,
+        steps: int,
+        item_costs: np.ndarray | None = None,
+        reward: float = 0.0,
+    ) -> tuple[Relaxation, float]:
+        """The relaxation after some PDHG steps with fresh columns, and its infeasibility."""
+        columns, primal = now.with_columns(fresh)[:2]
+        lp = self._lp(columns, limits)
+        if item_costs is not None and len(columns):
+            lp.costs[:] += np.add.reduceat(item_costs[columns.items], columns.starts[:-1])
+            lp.costs[:] -= reward * primal.clip(0, 1)
+        point = pdhg(lp, np.ones(len(columns), bool), primal, now.latest.values, weight, steps)
+        self.budget.spend(1.5e-4 + lp.work(steps + 30))
+        primal, room = point.primal, self.params.first_order_columns * self.covers + 50
+        if len(columns) > room:
+            reduced = np.where(primal > 0, -np.inf, point.reduced_costs)
+            kept = np.flatnonzero(reduced <= np.partition(reduced, room)[room])
+            columns, primal = columns.take(kept), primal[kept]
+        latest = Duals(self.rows.keys, point.duals, -math.inf)
+        moved = Relaxation(columns, primal, node.fixed_cost + point.value, now.duals, latest)
+        return moved, point.infeasibility
+
+    def _violates_count(self, node: Node, start: Relaxation) -> bool:
+        if not node.count_limits:
+            return False
+        used = item_usage(start.columns, start.primal, self.formulation.items)
+        counts = self.formulation.tallies @ used.ravel()
+        return any(not low - 0.08 < counts[k] < high + 0.08 for k, low, high in node.count_limits)
+
+    def _factor(self) -> None:
+        """Write the rows as a product: rows by items, and items by columns.
+
+        A row that is not a plain sum over a column's items passes through as an item of its own.
+        """
+        rows, items = self.rows, self.formulation.items
+        direct = np.flatnonzero(rows.is_cut | (np.diff(rows.weights[:, items:].indptr) > 0))
+        through = np.ones(len(rows))
+        through[direct] = 0
+        held = sparse.diags_array(through) @ rows.weights[:, self._items]
+        outer = sparse.hstack([held, sparse.eye_array(len(rows), format="csc")[:, direct]])
+        self._outer = Sparse.of(sparse.csc_array(outer))
+        own = sparse.eye_array(3 * items, format="csr")[self._items]
+        nothing = np.zeros(len(self._items))
+        self._inner = MasterRows(own, nothing, nothing, self._items) + rows.take(direct)
+
+    def _lp(self, columns: Columns, limits: RowLimits) -> Lp:
+        inner = Sparse.of(self._inner.matrix(columns))
+        return Lp(self._outer, inner, columns.costs.astype(float), *limits, self.big_m)
+
+
+REPAIR_STEP = 0.5

@@ -1,0 +1,203 @@
+"""A restricted master in HiGHS's simplex method, warm-started from one node to the next.
+
+Its column generation is stabilised by dual smoothing (Wentges, 1997).
+"""
+
+import math
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ...partition import Columns
+from ...pricing.listed import permitted, reduced_costs
+from ..budget import Budget
+from ..node import Node
+from ..parameters import ColgenParameters
+from .base import BIG_M_GROWTH, GREATEST_BIG_M, Duals, Relaxation, RestrictedMaster, RowLimits
+from .dual_simplex import DualSimplex
+from .rows import MasterRows
+
+PIVOTS_BETWEEN_CHECKS = 300
+"""HiGHS returns after so many pivots, so that the budget can be looked at."""
+_DUAL, _PRIMAL = 1, 4
+
+
+class SimplexMaster(RestrictedMaster):
+    """The LP's variables are the columns, and artificial variables that cost `big_m`.
+
+    Both simplex strategies are serial, whatever HiGHS's number of threads.
+    """
+
+    integrality_tolerance = 1e-5
+
+    def __init__(self, top: Node, params: ColgenParameters, budget: Budget) -> None:
+        super().__init__(top, params, budget)
+        self.candidates = params.simplex_candidates
+        self.columns = Columns.of([], [])
+        self._is_column = np.zeros(0, bool)
+        self._active = np.zeros(0, bool)
+        self._artificials = sparse.csc_array((0, 0))
+        self._unit = max(1.0, self.big_m / 1000)
+        self._lp = lp = highspy.Highs()
+        lp.silent()
+        lp.setOptionValue("presolve", "off")
+        lp.setOptionValue("simplex_scale_strategy", 0)
+        lp.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        lp.setOptionValue("simplex_iteration_limit", PIVOTS_BETWEEN_CHECKS)
+        self._append_rows(self.rows)
+
+    def relax(self, node: Node, start: Relaxation, cutoff: float) -> Relaxation:
+        if node.is_blocked():
+            return Relaxation.infeasible()
+        limits = self._restrict(node)
+        centre = None if len(self.columns) else start.duals.at(self.rows.keys)
+        self._offer(node, start.columns)
+        best, strategy = Duals.none(), _DUAL
+        while True:
+            primal, infeasible, value, duals = self._solve(node, strategy)
+            fresh = Columns.of([], [])
+            # If the smoothed duals find no column for the LP, its own duals are priced.
+            smooths = self.params.stabilisation and centre is not None
+            for mix in (self.params.smoothing, 0.0) if smooths else (0.0,):
+                point = duals + mix * (centre - duals) if mix else duals
+                columns, proof = self.price(node, limits, point)
+                if proof.bound > best.bound:
+                    best, centre = proof, proof.values
+                reduced = reduced_costs(columns, self.prices(node, duals))
+                fresh = columns.take(np.flatnonzero(reduced < -1e-6 * self._unit))
+                fresh = fresh.take(np.flatnonzero(~fresh.among(self.columns)))
+                if len(fresh):
+                    break
+            settled = not len(fresh) or self.rounded_up(best.bound) >= value - 1e-6 * self._unit
+            if self.rounded_up(best.bound) >= cutoff or self.budget.is_spent:
+                break
+            if not settled:
+                self._prune(duals)
+                self._append_columns(fresh)
+            elif infeasible and self.big_m < GREATEST_BIG_M:
+                self._raise_big_m()
+            else:
+                break
+            strategy = _PRIMAL
+        used = np.flatnonzero(primal > 1e-7)
+        relaxation = Relaxation(self.columns.take(used), primal[used], value, best, best)
+        self._prune(duals)
+        return relaxation
+
+    def estimate(self, children: list[Node], parent: Relaxation) -> list[float]:
+        """Each child's LP value over the columns in hand, after a few pivots from the parent's."""
+        self.add_counts(children)
+        if (solver := self._dual_simplex()) is None:
+            return [parent.value] * len(children)
+        artificials, values = self._artificials.shape[1], []
+        zeros, free = np.zeros(len(self.columns) + artificials), np.full(artificials, np.inf)
+        for child in children:
+            least, most = self.limits(child)
+            active = permitted(self.columns, child.allowed, child.links)
+            lower = np.concatenate([zeros, least])
+            upper = np.concatenate([np.where(active, np.inf, 0.0), free, most])
+            value, work = solver.solve(lower, upper, self.params.strong_pivots)
+            self.budget.spend(work)
+            values.append(value * self._unit + child.fixed_cost)
+        return values
+
+    def _dual_simplex(self) -> DualSimplex | None:
+        """Over the columns, the artificial variables and the rows' sums. None with no basis."""
+        status, basic = self._lp.getBasicVariables()  # type: ignore[attr-defined]
+        if status != highspy.HighsStatus.kOk or not len(self.rows):
+            return None
+        self.budget.spend(1.5e-3 + 3e-6 * len(self.rows))
+        rows, artificials = len(self.rows), self._artificials
+        parts = self.rows.matrix(self.columns), artificials, -sparse.eye_array(rows, format="csc")
+        costs = self.columns.costs, np.full(artificials.shape[1], self.big_m), np.zeros(rows)
+        # HiGHS numbers its variables as they came, and row i as -1 - i.
+        count = len(self._is_column)
+        places = np.argsort(np.argsort(~self._is_column, kind="stable"))
+        basic = np.where(basic >= 0, places[np.maximum(basic, 0)], count - 1 - basic)
+        try:
+            return DualSimplex(
+                sparse.hstack(parts, "csc"), np.concatenate(costs) / self._unit, basic
+            )
+        except RuntimeError:
+            return None
+
+    def _offer(self, node: Node, columns: Columns) -> None:
+        """Add those of the columns that are new, and that the node allows."""
+        wanted = permitted(columns, node.allowed, node.links) & ~columns.among(self.columns)
+        self._append_columns(columns.take(np.flatnonzero(wanted)))
+
+    def add_rows(self, rows: MasterRows) -> None:
+        super().add_rows(rows)
+        self._append_rows(rows)
+
+    def _solve(self, node: Node, strategy: int) -> tuple[np.ndarray, bool, float, np.ndarray]:
+        """The primal values, whether artificial ones are in use, the objective and the duals."""
+        lp = self._lp
+        lp.setOptionValue("simplex_strategy", strategy)
+        while True:
+            lp.run()
+            pivots = max(0, lp.getInfo().simplex_iteration_count)
+            self.budget.spend(2e-4 + (10 + pivots) * (2e-9 * lp.getNumNz() + 2e-8 * len(self.rows)))
+            paused = lp.getModelStatus() == highspy.HighsModelStatus.kIterationLimit
+            if not paused or self.budget.is_spent:
+                break
+        solution = lp.getSolution()
+        primal, duals = np.array(solution.col_value), np.array(solution.row_dual) * self._unit
+        infeasible = primal[~self._is_column].sum() > 1e-7
+        value = lp.getObjectiveValue() * self._unit + node.fixed_cost
+        return primal[self._is_column], infeasible, value, np.nan_to_num(duals, posinf=0, neginf=0)
+
+    def _restrict(self, node: Node) -> RowLimits:
+        lower, upper = self.limits(node)
+        every = np.arange(len(lower), dtype=np.int32)
+        self._lp.changeRowsBounds(len(every), every, lower, upper)  # type: ignore[attr-defined]
+        active = permitted(self.columns, node.allowed, node.links)
+        changed = np.flatnonzero(active != self._active)
+        where = np.flatnonzero(self._is_column)[changed].astype(np.int32)
+        most = np.where(active[changed], math.inf, 0.0)
+        self._lp.changeColsBounds(len(where), where, np.zeros(len(where)), most)
+        self._active = active
+        return lower, upper
+
+    def _append_rows(self, rows: MasterRows) -> None:
+        matrix, first = rows.matrix(self.columns).tocsr(), self._lp.getNumRow()
+        where = np.flatnonzero(self._is_column)[matrix.indices].astype(np.int32)
+        parts = matrix.nnz, matrix.indptr[:-1], where, matrix.data
+        self._lp.addRows(len(rows), rows.lower, rows.upper, *parts)
+        one_sided = np.isinf(rows.lower) & np.isfinite(rows.upper)
+        owners = np.concatenate([np.arange(len(rows)), np.flatnonzero(~one_sided)])
+        signs = np.where(np.arange(len(owners)) < len(rows), -1.0, 1.0)
+        shape = first + len(rows), len(owners)
+        artificials = sparse.csc_array((signs, first + owners, np.arange(len(owners) + 1)), shape)
+        self._append(np.full(len(owners), self.big_m), artificials, False)
+        self._artificials.resize((shape[0], self._artificials.shape[1]))
+        self._artificials = sparse.hstack([self._artificials, artificials], "csc")
+
+    def _append_columns(self, columns: Columns) -> None:
+        if len(columns):
+            self._append(columns.costs, self.rows.matrix(columns), True)
+            self.columns = Columns.joined([self.columns, columns])
+            self._active = np.concatenate([self._active, np.ones(len(columns), bool)])
+
+    def _append(self, costs: np.ndarray, matrix: sparse.csc_array, are_columns: bool) -> None:
+        count = len(costs)
+        parts = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self._lp.addCols(count, costs / self._unit, np.zeros(count), np.full(count, np.inf), *parts)
+        self._is_column = np.concatenate([self._is_column, np.full(count, are_columns)])
+
+    def _raise_big_m(self) -> None:
+        self.big_m *= BIG_M_GROWTH
+        where = np.flatnonzero(~self._is_column).astype(np.int32)
+        self._lp.changeColsCost(len(where), where, np.full(len(where), self.big_m / self._unit))
+
+    def _prune(self, duals: np.ndarray) -> None:
+        """If there are too many columns, drop the dearer half, but none of the basis."""
+        if len(self.columns) <= self.params.simplex_columns * len(self.rows) + 200:
+            return
+        reduced = self.columns.costs - duals @ self.rows.matrix(self.columns)
+        dear = np.abs(reduced) > max(np.median(np.abs(reduced)), 1e-4 * self._unit)
+        where = np.flatnonzero(self._is_column)[dear].astype(np.int32)
+        self._lp.deleteCols(len(where), where)
+        self._is_column = np.delete(self._is_column, where)
+        self.columns, self._active = self.columns.take(np.flatnonzero(~dear)), self._active[~dear]

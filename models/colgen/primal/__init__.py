@@ -1,0 +1,1 @@
+"""Primal heuristics: diving and large neighbourhood search. Nothing here proves a bound."""

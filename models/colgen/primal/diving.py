@@ -1,0 +1,93 @@
+"""Diving by cost perturbation, as in the rapid branching of Borndörfer and others (2013).
+
+Branching decides one thing at a time, for good. Here the objective is perturbed in favour of what
+the LP already uses, so that all parts of the solution drift towards whole numbers together. The
+perturbation grows only as fast as is needed, and a choice that turns out badly can still fade.
+"""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from ...pricing.base import HELD
+from ..master.base import Relaxation
+from ..master.first_order import FirstOrderMaster
+from ..master.rows import item_usage
+from ..node import Node
+
+WEAKEST, STRONGEST = 0.05, 8.0
+"""The extra cost of an unused item, as a multiple of the master's `dual_scale`."""
+UNFIXED_COLUMNS = 20
+"""The dearest whole columns are not fixed, so that the fractional ones have others to mix with."""
+PRICING_INTERVAL = 5
+"""The pricer is called in one of so many rounds. The others search only the column pool."""
+
+Dive = Generator[None, None, tuple[Node, Relaxation]]
+"""It pauses now and then, and ends with a node below its start and the last relaxation."""
+
+
+def dive_on_items(
+    master: FirstOrderMaster, node: Node, start: Relaxation, rounds: int, rng: np.random.Generator
+) -> Dive:
+    """Dive to a node that allows one plan, by charging each item for being little used.
+
+    What a strong perturbation cannot settle is mostly a matter of parity. Those items are fixed
+    one by one, while the others can still give way.
+    """
+    items, limits, now = node.formulation.items, master.limits(node), start
+    scale, noise = master.dual_scale(now), rng.normal(1, 0.2, items)
+    held = item_usage(now.columns, now.primal, items)[HELD].clip(0, 1)
+    strength, at_first, decided = WEAKEST, _fractionality(held), np.zeros(items, bool)
+    for turn in range(2 * rounds):
+        fractionality = _fractionality(held)
+        if fractionality < 0.3 or master.budget.is_spent:
+            break
+        if strength < (1 if fractionality < 0.15 * at_first else STRONGEST):
+            is_behind = fractionality > at_first * (1 - turn / rounds)
+            strength *= 1 + 6 / rounds * is_behind
+        elif turn % 4 == 0:
+            item = np.argmax(held * (held < 0.8) * (node.allowed & ~decided))
+            decided[item] = True
+            if node.allowed[item]:
+                node = node.requiring(np.array([item]))
+                now = master.warm_start(node, now)
+        costs = strength * scale * noise * (1 - held)
+        calls_pricer = turn % PRICING_INTERVAL == 0
+        now = master.perturbed_round(node, limits, now, costs, scale, 60, calls_pricer)
+        held = (held + item_usage(now.columns, now.primal, items)[HELD].clip(0, 1)) / 2
+        if turn % 10 == 9:
+            yield
+    for item in np.argsort(-held):
+        if node.allowed[item]:
+            node = node.requiring(np.array([item]))
+    return replace(node, count_limits=()), now
+
+
+def dive_on_columns(master: FirstOrderMaster, node: Node, start: Relaxation, rounds: int) -> Dive:
+    """Dive to a node in which most columns are fixed, by rewarding each for being much used."""
+    limits, now, scale = master.limits(node), start, master.dual_scale(start)
+    strength, at_first, costs = 0.005, _fractionality(now.primal), np.zeros(len(node.allowed))
+    for turn in range(2 * rounds):
+        fractionality = _fractionality(now.primal)
+        if fractionality < 1.5 or strength > 1 or master.budget.is_spent:
+            break
+        is_behind = fractionality > at_first * (1 - turn / rounds)
+        strength *= 1 + 10 / rounds * is_behind
+        weight, calls_pricer = scale * max(0.3, strength), turn % PRICING_INTERVAL == 0
+        now = master.perturbed_round(
+            node, limits, now, costs, weight, 80, calls_pricer, reward=strength * scale
+        )
+        if turn % 10 == 9:
+            yield
+    whole = np.flatnonzero(now.primal > 0.9)
+    for j in whole[np.argsort(now.columns.costs[whole])][:-UNFIXED_COLUMNS]:
+        column = now.columns.take(np.array([j]))
+        if node.allowed[column.items].all():
+            node = node.fixing(column)
+    return replace(node, count_limits=()), now
+
+
+def _fractionality(values: np.ndarray) -> float:
+    """The sum of the distances to 0 or 1, less what is only the first-order method's error."""
+    return float((np.minimum(values, 1 - values) - 0.03).clip(0).sum())

@@ -1,0 +1,177 @@
+"""Adaptive large neighbourhood search (Shaw, 1998; Ropke and Pisinger, 2006).
+
+The first solution comes from a dive. Then one neighbourhood of the incumbent after another is
+searched by a small branch-and-price tree.
+"""
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...partition import Columns
+from ..budget import Budget
+from ..incumbent import Incumbent
+from ..master.base import Relaxation
+from ..master.column_pool import ColumnPool
+from ..master.first_order import FirstOrderMaster
+from ..node import COLUMN_COUNT, Node
+from ..parameters import ColgenParameters
+from ..tree.branch_and_bound import Tree
+from .diving import dive_on_columns, dive_on_items
+from .neighbourhoods import Neighbourhood, by_lp, by_time, by_train, reopen_reliefs
+
+DECAY = 0.85
+"""Each use of an operator discounts its earlier gains and work by this factor."""
+RESIZING = 1.08
+"""A neighbourhood grows by this factor if it was searched to the end, and shrinks if it was not."""
+
+
+@dataclass
+class _Operator:
+    """A way to look for a better solution, and how it has done lately."""
+
+    steps: Callable[["_Operator"], Iterator[None]]
+    size: float
+    gain: float = 0.0
+    work: float = 1e-3
+    charged: float = 0.0
+    """The operator that has been charged least goes next. One that gains is charged less."""
+
+
+class LargeNeighbourhoodSearch:
+    """`guide` gives a promising node of the main tree, with its relaxation."""
+
+    def __init__(
+        self,
+        guide: Callable[[], tuple[Node, Relaxation]],
+        best: Incumbent,
+        params: ColgenParameters,
+        budget: Budget,
+        rng: np.random.Generator,
+    ) -> None:
+        self._guide, self._best, self._budget, self._rng = guide, best, budget, rng
+        self._params = replace(
+            params,
+            strong_branching=False,
+            cuts=False,
+            plunge_gap=1.0,
+            enumerated_columns=params.enumerated_columns // 5,
+        )
+        self._root = Node.root(best.formulation)
+        self.pool = ColumnPool(params.pool_columns, budget)
+        self._nodes = float(params.lns_nodes)
+        """The nodes that a small tree may solve. They grow while nothing is gained."""
+        self._gained = 0
+
+    def steps(self) -> Iterator[None]:
+        """Search, with a pause after each LP. It ends only if it is switched off."""
+        best, params, formulation = self._best, self._params, self._best.formulation
+        yield from self._construct(formulation.has_rivals or formulation.items > params.dive_items)
+        while best.columns is None:
+            self._nodes *= 1.2
+            yield
+            yield from self._construct(formulation.has_rivals)
+        operators = self._operators(best.columns)
+        while operators:
+            operator = min(operators, key=lambda each: each.charged)
+            self._gained, work, began = 0, 1e-3, self._budget.work
+            self._budget.spend(1e-3)
+            for _ in operator.steps(operator):
+                work += self._budget.work - began
+                yield
+                began = self._budget.work
+            work += self._budget.work - began
+            operator.gain = DECAY * operator.gain + self._gained
+            operator.work = DECAY * operator.work + work
+            fastest = max(each.gain / each.work for each in operators) + 1e-9
+            operator.charged += work / (0.4 + operator.gain / operator.work / fastest)
+            self._nodes = max(params.lns_nodes, self._nodes * (0.8 if self._gained else 1.02))
+            yield
+
+    def _operators(self, now: Columns) -> list[_Operator]:
+        params, operators = self._params, []
+        if params.lns:
+            size = min(0.4, params.lns_duties / max(1, len(now)))
+            for neighbourhood in (by_lp, by_train, by_time):
+                operators.append(_Operator(partial(self._explore, neighbourhood), size))
+        if self._best.formulation.has_rivals:
+            if params.lns:
+                operators.append(_Operator(partial(self._explore, reopen_reliefs), 0.1))
+            if params.diving:
+                operators += [_Operator(self._dive_again, 0.4), _Operator(self._crossover, 1)]
+        return operators
+
+    def _explore(self, neighbourhood: Neighbourhood, operator: _Operator) -> Iterator[None]:
+        now, guide = self._best.columns, self._guide()[1]
+        assert now is not None
+        node = neighbourhood(self._root, now, guide, operator.size, self._rng)
+        finished = yield from self._search(node, guide, now)
+        operator.size = min(1.0, operator.size * (RESIZING if finished else 1 / RESIZING))
+
+    def _dive_again(self, operator: _Operator) -> Iterator[None]:
+        """Choose a part of the plan anew by a dive, and take the best of the old and the new."""
+        now, guide = self._best.columns, self._guide()[1]
+        assert now is not None
+        size = min(1.0, operator.size * self._rng.uniform(0.4, 1.6))
+        node = reopen_reliefs(self._root, now, guide, size, self._rng)
+        node = node.limiting(COLUMN_COUNT, len(now), len(now))
+        master = self._master(node)
+        relaxation = master.relax(node, guide.with_columns(now), self._best.cost)
+        if relaxation.duals.bound < self._best.cost:
+            rounds = self._params.dive_rounds
+            node, relaxation = yield from dive_on_items(master, node, relaxation, rounds, self._rng)
+            allowed = node.allowed.copy()
+            allowed[now.items] = True
+            yield from self._search(self._root.banning(~allowed), relaxation, now)
+
+    def _crossover(self, operator: _Operator) -> Iterator[None]:
+        """Construct a new solution, and search the items that it or the incumbent holds."""
+        old = self._best.columns
+        new, relaxation = yield from self._construct(dives=True)
+        if old is not None and new is not None:
+            allowed = np.zeros(self._best.formulation.items, bool)
+            allowed[old.items] = allowed[new.items] = True
+            start = relaxation.with_columns(new)
+            yield from self._search(self._root.banning(~allowed), start, self._best.columns)
+
+    def _construct(self, dives: bool) -> Generator[None, None, tuple[Columns | None, Relaxation]]:
+        """A solution from the guide alone, if one is found, and the relaxation that led to it."""
+        node, relaxation = self._guide()
+        if dives and self._params.diving:
+            count, rounds = round(relaxation.primal.sum()), 2 * self._params.dive_rounds
+            node = node.limiting(COLUMN_COUNT, count, count)
+            master = self._master(node)
+            start = master.relax(node, relaxation, math.inf)
+            if node.formulation.has_rivals:
+                node, relaxation = yield from dive_on_items(master, node, start, rounds, self._rng)
+            else:
+                node, relaxation = yield from dive_on_columns(master, node, start, rounds)
+        own = Incumbent(node.formulation, self._offer)
+        yield from self._search(node, relaxation, None, own)
+        return own.columns, relaxation
+
+    def _search(
+        self, node: Node, start: Relaxation, now: Columns | None, own: Incumbent | None = None
+    ) -> Generator[None, None, bool]:
+        """Look in a node for a solution better than `now`. Tells whether it was searched out."""
+        own = own or Incumbent(node.formulation, self._offer)
+        if now is not None:
+            own.offer(now)
+            start = start.with_columns(now)
+        master = self._master(node)
+        tree = Tree(master, node, master.relax(node, start, own.cost), own, self._params)
+        most = 2 * self._nodes if now is not None else self._nodes + 4 * node.formulation.covers
+        while not tree.is_finished and tree.nodes < (most if tree.is_plunging else self._nodes):
+            yield
+            tree.step()
+        return tree.is_finished and tree.nodes <= self._nodes
+
+    def _master(self, node: Node) -> FirstOrderMaster:
+        return FirstOrderMaster(node, self._params, self._budget, self.pool)
+
+    def _offer(self, columns: Columns) -> None:
+        self._gained += max(0, self._best.cost - int(columns.costs.sum()))
+        self._best.offer(columns)

@@ -1,0 +1,101 @@
+"""Thread scheduling: how the threads are shared between the tree search and the heuristics.
+
+The calling thread runs the tree search, and gives a share of its work to large neighbourhood
+search. Each other thread runs a large neighbourhood search of its own.
+"""
+
+import bisect
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from .budget import Budget
+from .incumbent import Incumbent
+from .parameters import ColgenParameters
+from .primal.lns import LargeNeighbourhoodSearch
+from .tree.search import TreeSearch
+
+
+def branch_and_price(
+    best: Incumbent, params: ColgenParameters, budget: Budget, threads: int = 1, seed: int = 0
+) -> TreeSearch:
+    """Improve `best` and its bound until they meet, or the budget is spent.
+
+    Returns:
+        The tree search, for its statistics.
+    """
+    search = TreeSearch(best, params, budget, seed)
+    done, lns_may_start = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        """Halt the kernels that are running when the time is up."""
+        while not done.wait(0.02) and not budget.is_spent and not best.is_proven:
+            pass
+        budget.halt[0] = True
+
+    def lns_steps(number: int) -> Iterator[None]:
+        tree, rng = search.tree, np.random.default_rng([abs(seed), number])
+        assert tree is not None
+        yield from LargeNeighbourhoodSearch(lambda: tree.latest, best, params, budget, rng).steps()
+
+    def run_lns(number: int) -> None:
+        while not lns_may_start.is_set():
+            if done.wait(0.05):
+                return
+        try:
+            for _ in lns_steps(number):
+                if budget.is_spent:
+                    return
+        except BaseException:
+            done.set()
+            raise
+
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(watch), *(pool.submit(run_lns, k) for k in range(1, threads))]
+        try:
+            proving, improving = search.steps(), lns_steps(0)
+            progress, credit, began = _Progress(best), 0.0, budget.work
+            while not budget.is_spent and not best.is_proven:
+                before, proves = budget.work, credit >= 0
+                if next(proving if proves else improving, True):
+                    if proves:
+                        break
+                    credit = np.inf  # the heuristics are switched off
+                if lns_may_start.is_set():
+                    work = budget.work - before
+                    credit += work * (progress.tree_share(work, threads) - proves)
+                elif search.tree is not None:
+                    # The first nodes fix the number of columns, which makes them better guides.
+                    alone = params.head_start * (1 if search.tree.nodes >= 3 else 5)
+                    if budget.work - began > alone:
+                        lns_may_start.set()
+        finally:
+            done.set()
+            budget.halt[0] = True
+        for other in others:
+            other.result()
+    return search
+
+
+class _Progress:
+    """How far the bound and the cost have moved in the later half of the run."""
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best = best
+        self._work, self._states = [0.0], [(best.bound, best.cost)]
+
+    def tree_share(self, work: float, threads: int) -> float:
+        """The tree search's share of one thread, after some more work.
+
+        Beside other threads, it keeps a whole one where there is no plan to choose.
+        """
+        if threads > 1 and not self._best.formulation.has_rivals:
+            return 1.0
+        self._work.append(self._work[-1] + work)
+        self._states.append((self._best.bound, self._best.cost))
+        bound, cost = self._states[bisect.bisect(self._work, self._work[-1] / 2) - 1]
+        risen, fallen = self._best.bound - bound + 1, cost - self._best.cost + 1
+        wanted = threads * risen / (risen + fallen)
+        return min(max(wanted, 0.25), 0.5 if threads == 1 else 1.0)

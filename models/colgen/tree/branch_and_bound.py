@@ -1,0 +1,198 @@
+"""The branch-and-price tree: best-bound node selection, with plunges to find solutions."""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...partition import Columns
+from ...pricing.base import Pricer, Prices
+from ...pricing.listed import ListPricer
+from ..cuts import separate_subset_rows
+from ..incumbent import Incumbent
+from ..master.base import Relaxation, RestrictedMaster
+from ..master.first_order import FirstOrderMaster
+from ..master.rows import MasterRows
+from ..master.simplex import SimplexMaster
+from ..node import Node
+from ..parameters import ColgenParameters
+from .branching import RELIEF, Candidate, candidates
+from .strong_branching import StrongBranching
+from .sub_mip import SubMip
+
+WIDEST_PLUNGE_GAP = 0.03
+"""A proof's plunge takes the gap to be at most this share of the bound. Otherwise a poor incumbent
+would keep it long in nodes that the proof does not need."""
+
+
+@dataclass(order=True)
+class _OpenNode:
+    bound: float
+    estimate: float
+    node: Node = field(compare=False)
+    parent: Relaxation = field(compare=False)
+    master: RestrictedMaster = field(compare=False)
+    branched_on: Candidate | None = field(compare=False, default=None)
+
+
+class Tree:
+    """The search for solutions of a node that are cheaper than the incumbent.
+
+    A node passes from the first-order master to the simplex method once its LP is small, or all
+    its reliefs are decided.
+
+    Args:
+        master: The master of the node `top`.
+        start: A relaxation of that node.
+        params: They may differ from the master's. With a `plunge_gap` of 1, every plunge goes on
+            to its end.
+        sub_mip: What may close a node without branching.
+    """
+
+    def __init__(
+        self,
+        master: RestrictedMaster,
+        top: Node,
+        start: Relaxation,
+        best: Incumbent,
+        params: ColgenParameters,
+        sub_mip: SubMip | None = None,
+    ) -> None:
+        self.nodes = 0
+        self.latest = top, start
+        """The last node that was not pruned, and its relaxation. They guide the heuristics."""
+        self._top, self._top_master, self._best = top, master, best
+        self._params, self._budget, self._sub_mip = params, master.budget, sub_mip
+        self._branching = StrongBranching()
+        self._pricer: Pricer = master.pricer
+        bound = master.rounded_up(start.duals.bound)
+        self._next: _OpenNode | None = _OpenNode(bound, bound, top, start, master)
+        self._open: list[_OpenNode] = []
+        self._top_prices: tuple[Prices, float] | None = None
+        self._enumerated_gap = math.inf
+        self._unresolved = math.inf
+        """The least bound of a node whose LP was whole, but too inexact to prove that."""
+
+    @property
+    def bound(self) -> float:
+        """No solution of the top node costs less, unless the incumbent does."""
+        waiting = [entry.bound for entry in (self._next, *self._open[:1]) if entry]
+        return min(self._unresolved, self._best.cost, *waiting)
+
+    @property
+    def is_finished(self) -> bool:
+        return self._next is None and not (self._open and self._open[0].bound < self._best.cost)
+
+    @property
+    def is_plunging(self) -> bool:
+        return self._next is not None
+
+    def step(self) -> None:
+        """Solve one node, and branch on it if it may hold a better solution."""
+        entry, self._next = self._next or heapq.heappop(self._open), None
+        if entry.bound >= self._best.cost:
+            return
+        self.nodes += 1
+        self._budget.spend(5e-4)
+        node, master, best = entry.node, entry.master, self._best
+        if isinstance(master, FirstOrderMaster):
+            master = FirstOrderMaster(node, self._params, self._budget, master.pool)
+            if len(master.rows) <= self._params.simplex_rows:
+                master = SimplexMaster(node, self._params, self._budget)
+        relaxation = self._relax(master, entry)
+        bound = max(entry.bound, master.rounded_up(relaxation.duals.bound))
+        if bound < best.cost:
+            rounded = relaxation.columns.take(np.flatnonzero(relaxation.primal > 0.5))
+            best.offer(Columns.joined([node.fixed, rounded]))
+        if bound < best.cost and self._sub_mip and isinstance(master, SimplexMaster):
+            bound = max(bound, self._sub_mip.bound(master, node, relaxation.duals, best))
+        if bound >= best.cost:
+            return
+
+        self.latest = node, relaxation
+        entry = _OpenNode(bound, bound, node, relaxation, master)
+        if self._budget.is_spent:
+            self._next = entry
+            return
+        found = candidates(node, relaxation, master.integrality_tolerance)
+        if isinstance(master, FirstOrderMaster) and all(each.kind != RELIEF for each in found):
+            self._next = replace(entry, master=SimplexMaster(node, self._params, self._budget))
+        elif found:
+            self._branch(entry, found)
+        else:
+            self._unresolved = min(self._unresolved, bound)
+
+    def _relax(self, master: RestrictedMaster, entry: _OpenNode) -> Relaxation:
+        self._enumerate_columns()
+        master.pricer, cutoff = self._pricer, self._best.cost
+        relaxation = master.relax(entry.node, entry.parent, cutoff)
+        if entry.branched_on is not None:
+            gained = min(relaxation.value, cutoff) - entry.parent.value
+            self._branching.learn(entry.branched_on, entry.estimate - entry.parent.value, gained)
+        is_early = self.nodes <= self._params.cut_nodes
+        if self._params.cuts and is_early and isinstance(master, SimplexMaster):
+            relaxation = self._add_cuts(master, entry.node, relaxation, cutoff)
+        if entry.node is self._top:
+            duals = relaxation.duals
+            self._top_prices = master.prices(self._top, duals.at(master.rows.keys)), duals.bound
+        return relaxation
+
+    def _add_cuts(
+        self, master: RestrictedMaster, node: Node, relaxation: Relaxation, cutoff: float
+    ) -> Relaxation:
+        params = self._params
+        for _ in range(params.cut_rounds):
+            if master.rounded_up(relaxation.duals.bound) >= cutoff or self._budget.is_spent:
+                break
+            triples = separate_subset_rows(
+                master.formulation, relaxation, params.cuts_per_round, params.cut_violation
+            )
+            cuts = MasterRows.subset_rows(master.formulation, triples)
+            cuts = cuts.take(np.flatnonzero(~np.isin(cuts.keys, master.rows.keys)))
+            if not len(cuts):
+                break
+            master.add_rows(cuts)
+            relaxation = master.relax(node, relaxation, cutoff)
+        return relaxation
+
+    def _branch(self, entry: _OpenNode, found: list[Candidate]) -> None:
+        node, relaxation, master, cutoff = entry.node, entry.parent, entry.master, self._best.cost
+
+        def estimate(some: list[Candidate]) -> np.ndarray:
+            children = [child for candidate in some for child in candidate.children(node)]
+            values = master.estimate(children, relaxation)
+            return np.minimum(values, cutoff).reshape(-1, 2) - relaxation.value
+
+        most = master.candidates if self._params.strong_branching else 1
+        chosen, gains = self._branching.choose(found, most, estimate)
+        # Each node gets a first-order master of its own, so this one need not be kept.
+        inherited = self._top_master if isinstance(master, FirstOrderMaster) else master
+        better, worse = sorted(
+            _OpenNode(entry.bound, relaxation.value + gain, child, relaxation, inherited, chosen)
+            for child, gain in zip(chosen.children(node), gains, strict=True)
+        )
+        heapq.heappush(self._open, worse)
+        least, share = self._open[0].bound, self._params.plunge_gap
+        gap = min(cutoff - least, WIDEST_PLUNGE_GAP * max(1.0, abs(least)))
+        if share == 1 or entry.bound <= least + share * gap:
+            self._next = better
+        else:
+            heapq.heappush(self._open, better)
+
+    def _enumerate_columns(self) -> None:
+        """Price by inspection, once few columns have a reduced cost within the gap at the top.
+
+        A better solution holds no others. It is tried again whenever the gap has shrunk by a fifth.
+        """
+        most = self._params.enumerated_columns
+        if self._top_prices is None or self._best.columns is None or not most:
+            return
+        prices, bound = self._top_prices
+        gap = self._best.reduced_cost_limit(bound)
+        if gap < 0.8 * self._enumerated_gap:
+            self._enumerated_gap = gap
+            self._top_master.pricer = self._pricer
+            columns = self._top_master.enumerate(prices, gap, most)
+            if columns is not None:
+                self._pricer = ListPricer(columns)

@@ -1,0 +1,94 @@
+"""Branching rules: quantities that are whole in every solution, and that pricing can respect.
+
+- A *count*, such as the number of duties, or of those begun by some hour, is at most k, or more.
+- A *relief*: the segment through some piece begins before some other piece, or it does not.
+- A *follow-on* (Ryan and Foster, 1981): one item follows another at once, or it never does.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...formulations import Formulation
+from ...pricing.base import HELD
+from ..master.base import Relaxation
+from ..master.rows import item_usage
+from ..node import Node
+
+COUNT, RELIEF, FOLLOW_ON = range(3)
+
+
+class Candidate(NamedTuple):
+    """A quantity to branch on, and its fractional value in the LP."""
+
+    kind: int
+    which: int
+    value: float
+
+    def children(self, node: Node) -> tuple[Node, Node]:
+        """The nodes where it is rounded down, and up. Every solution is in one of the two."""
+        formulation = node.formulation
+        if self.kind == COUNT:
+            down = math.floor(self.value)
+            fewer = node.limiting(self.which, -math.inf, down)
+            return fewer, node.limiting(self.which, down + 1, math.inf)
+        if self.kind == RELIEF:
+            cover, since = divmod(self.which, formulation.covers)
+            holding, late = formulation.holding(cover), formulation.anchors >= since
+            return node.banning(holding & late), node.banning(holding & ~late)
+        earlier, later = divmod(self.which, formulation.items)
+        forced = replace(node, links=node.links.forcing(earlier, later))
+        return replace(node, links=node.links.banning(earlier, later)), forced
+
+    def fractions(self) -> tuple[float, float]:
+        """How far the value is from the whole numbers below and above it."""
+        return self.value % 1, 1 - self.value % 1
+
+
+def candidates(node: Node, relaxation: Relaxation, tolerance: float) -> list[Candidate]:
+    """The fractional counts and reliefs; and the follow-ons, once no relief is fractional."""
+    formulation = node.formulation
+    used = item_usage(relaxation.columns, relaxation.primal, formulation.items)
+    counts = formulation.tallies @ used.ravel()
+    for count, least, most in node.count_limits:
+        counts[count] = min(max(counts[count], least), most)
+    found = _fractional(COUNT, np.arange(len(counts)), counts, tolerance)
+    reliefs = _fractional(RELIEF, *_reliefs(formulation, used[HELD]), tolerance)
+    return found + (reliefs or _fractional(FOLLOW_ON, *_follow_ons(node, relaxation), tolerance))
+
+
+def _fractional(
+    kind: int, indices: np.ndarray, values: np.ndarray, tolerance: float
+) -> list[Candidate]:
+    chosen = np.abs(values - values.round()) > tolerance
+    pairs = zip(indices[chosen].tolist(), values[chosen].tolist(), strict=True)
+    return [Candidate(kind, index, value) for index, value in pairs]
+
+
+def _reliefs(formulation: Formulation, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each cover row, the anchor such that nearest to half its cover begins there or later."""
+    covers, used = formulation.covers, np.flatnonzero(held > 0)
+    pairs = formulation.holds[used].tocoo()
+    keys = pairs.col.astype(np.int64) * covers + formulation.anchors[used[pairs.row]]
+    keys, where = np.unique(keys, return_inverse=True)
+    values, rows = np.bincount(where, held[used[pairs.row]], len(keys)), keys // covers
+    totals = np.bincount(rows, values, covers)
+    shares = (np.cumsum(totals)[rows] - np.cumsum(values) + values) / np.maximum(totals[rows], 1e-9)
+    order = np.lexsort((np.abs(shares - 0.5), rows))
+    best = order[np.unique(rows[order], return_index=True)[1]]
+    return keys[best], np.where(totals[rows[best]] > 1e-6, shares[best], 0.0)
+
+
+def _follow_ons(node: Node, relaxation: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    """Each two items that are neighbours in some column, and the sum of those columns."""
+    columns, items = relaxation.columns, node.formulation.items
+    has_next = np.ones(len(columns.items), bool)
+    has_next[columns.starts[1:] - 1] = False
+    at = np.flatnonzero(has_next)
+    keys = columns.items[at].astype(np.int64) * items + columns.items[at + 1]
+    keys, where = np.unique(keys, return_inverse=True)
+    flows = np.bincount(where, np.repeat(relaxation.primal, np.diff(columns.starts) - 1), len(keys))
+    flows[node.links.after[keys // items] >= 0] = 1
+    return keys, flows
