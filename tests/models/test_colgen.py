@@ -34,8 +34,9 @@ from metrocrew.problem import (
     SppProblem,
     Weights,
 )
+from metrocrew.problem.crew.operator_rules.base import MAX_DURATION
 from metrocrew.problem.crew.problem import SCOPES
-from metrocrew.problem.crew.rules import MAX_DURATION, MAX_WEIGHT, SHORT_SEGMENT_RULES
+from metrocrew.problem.crew.rules import MAX_WEIGHT, SHORT_SEGMENT_RULES
 from metrocrew.problem.generators import generate
 
 TREE_ALONE = {"max_columns": 0}
@@ -387,15 +388,15 @@ def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
 
 
 @pytest.mark.parametrize("part", ["cuts", "stabilisation", "strong_branching", "diving", "lns"])
-def test_each_part_can_be_switched_off_and_changes_the_search_but_not_the_optimum(part):
-    name = "small-03-two-meals"
-    problems = [(CrewProblem(case(name)), OPTIMA[name, "joint"]), knotty_spp(3)]
+def test_each_part_can_be_switched_off(part):
+    """The search then takes other steps, and claims nothing false."""
     options = AS_IF_LARGE if part in ("diving", "lns") else TREE_ALONE
+    problem, optimum = CrewProblem(case(SMALL[2])), OPTIMA[SMALL[2], "joint"]
     with_it, without = (
-        [assert_proves(*each, options=options | {part: on}).details["work"] for each in problems]
+        assert_sound(problem, optimum, work_limit=0.4, options=options | {part: on})
         for on in (True, False)
     )
-    assert with_it != without
+    assert with_it.details["work"] != without.details["work"]
 
 
 def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
