@@ -8,9 +8,8 @@ from scipy import sparse
 
 from ...problem import CrewProblem
 from ...problem.base import Solution
-from ...problem.crew.compiled import duty_cost, segment_table
+from ...problem.crew.compiled import cost_divisor, duty_cost, segment_table
 from ...problem.crew.problem import plan_solution, schedule_solution
-from ...problem.crew.rules import DURATIONS
 from ...problem.crew.segments import legal_segments
 from ..partition import Columns, Rows
 from ..pricing.duties import DutyPricer
@@ -85,17 +84,14 @@ class DutyFormulation(_CrewFormulation):
 
     def __init__(self, problem: CrewProblem) -> None:
         super().__init__(problem)
-        rules = problem.instance.rules
+        self._rules = problem.instance.rules
         self.table = table = segment_table(problem.instance, self.segments)
         self.greatest_cost = self.pricer.greatest_cost
-        # A cost is a sum of whole multiples of these times and durations.
-        durations = [getattr(rules, key) for key in DURATIONS]
-        times = table.sign_on, table.sign_off, table.windows.ravel(), table.walk[table.walk > 0]
-        self.divisor = int(np.gcd.reduce(np.concatenate([durations, *times])))
+        self.divisor = cost_divisor(table)
 
     @cached_property
     def pricer(self) -> DutyPricer:
-        return DutyPricer(self.table)
+        return DutyPricer(self.table, self._rules)
 
     @cached_property
     def tallies(self) -> sparse.csr_array:

@@ -1,179 +1,206 @@
-"""Lower bounds on what it costs to finish a duty, by dynamic programming backwards in time.
+"""Completion bounds: lower bounds on the reduced cost of finishing a partial duty.
 
-One set of tables serves a *bucket*: the duties that sign on within a short time of each other. The
-work penalty is two-sided, so the tables are indexed by the work done so far, in bins. Every
-simplification lowers a bound, and none raises one:
+They come from dynamic programming backwards through the network over a state-space relaxation
+(Christofides, Mingozzi and Toth, "State-space relaxation procedures for the computation of bounds
+to routing problems", Networks 11, 1981). The state is a node, the bin of one resource (see
+`Resources`), and whether one break is still due. One set of bounds serves a sign-on bucket: the
+duties that sign on within a short time of each other.
 
-- a bin holds the least value over all the amounts of work in it, and the last has no upper end;
+Every simplification lowers a bound, and none raises one:
+
+- a bin holds the least value over all the amounts in it, and the last bin has no upper end;
 - the shift is counted from the bucket's latest sign-on;
-- only the first meal that the bucket can owe is followed, and any other is taken to be free;
-- triples and decisions on links are left out.
+- the break that is due is the first meal that the bucket can owe, or else a required break, of
+  which only the length counts. Any other meal is taken to be free;
+- all other rules, the subset-row cuts and the follow-on decisions are left out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.crew.compiled import SegmentTable, owes_meal, shift_penalty, work_penalty
+from ...problem.crew.compiled import CostParameters, SegmentTable, shift_penalty
 from ...problem.jit import tight_kernel
 from .base import CLOSES, HELD
 from .network import Network
 
-MEAL_TAKEN, MEAL_DUE, WAIT_MEAL_TAKEN, WAIT_MEAL_DUE, WAIT_MEAL_NOW = range(5)
-"""The tables. The first two hold from the end of a node's segment, with the meal taken or not.
-The others hold from a node's place on its time line, and include `w_rest` times the next sign-on,
-counted from the bucket's first."""
+TAKEN, DUE, WAITING_TAKEN, WAITING_DUE, WAITING_IN_DUE_BREAK = range(5)
+"""The kinds of bound. The first two hold from the end of a node's segment, with the break taken or
+still due. The others hold for a driver who waits on the time line at that node: in the last, this
+very wait is the break that was due. Those three include `w_rest` times the next sign-on, counted
+from the bucket's earliest."""
 
-NEVER = np.float32(np.inf)
+_NEVER = np.float32(np.inf)
 
 
 class Bucket(NamedTuple):
-    """Duties open with the nodes `first:beyond`, and can hold only the nodes `first:horizon`."""
+    """The duties that the network's openers from some index up to `beyond` open."""
 
-    first: int
     beyond: int
+    first: int
     horizon: int
-    meal: int
-    """The meal that the tables follow, or -1."""
+    """The duties hold only the nodes `first:horizon`."""
+    earliest: int
+    latest: int
+    """The duties sign on from `earliest` to `latest`."""
+    latest_off: int
+    due: int
+    """The length of the break that is due, or -1 if the bounds follow none."""
+    due_after: int
+    """A duty that signs off after this time must have that break."""
+    opens: int
+    closes: int
+    """The window, if the break is a meal. Otherwise both are 0."""
 
 
 @tight_kernel
-def bucket_from(table: SegmentTable, net: Network, first: int, width: int) -> Bucket:
-    """The bucket that begins at a node. All its sign-ons are early enough for the same meals."""
-    nodes, begins = len(net.item), net.sign_on[first]
-    meal, ends = -1, begins + width
-    for window in range(len(table.windows) - 1, -1, -1):
-        twice_latest = 3 * table.windows[window, 0] - table.windows[window, 1]
-        if 2 * begins < twice_latest:
-            ends = min(ends, (twice_latest + 1) // 2)
-            if owes_meal(table, window, begins, begins + width + table.params.shift_cap):
-                meal = window
-    beyond = first + 1
-    while beyond < nodes and net.sign_on[beyond] < ends:
-        beyond += 1
-    horizon, latest = beyond, net.sign_on[beyond - 1] + table.params.shift_cap
-    while horizon < nodes and net.sign_on[horizon] < latest:
-        horizon += 1
-    return Bucket(first, beyond, horizon, meal)
+def bucket_from(
+    table: SegmentTable,
+    net: Network,
+    openings: np.ndarray,
+    start: int,
+    width: int,
+    required: tuple[int, int],
+) -> Bucket:
+    """The bucket from the opener at `start`. Its duties may owe the same meals, and last as long.
 
-
-@tight_kernel
-def begun_late(table: SegmentTable, meal: int, begins: int) -> int:
-    """`outside` for a break long enough is `begun_late + ended_early`: at most one end matters."""
-    opens, closes = table.windows[meal, 0], table.windows[meal, 1]
-    fits = min(table.params.meal, closes - opens)
-    return table.params.meal - fits + min(max(begins + fits - closes, 0), fits)
-
-
-@tight_kernel
-def ended_early(table: SegmentTable, meal: int, ends: int) -> int:
-    opens, closes = table.windows[meal, 0], table.windows[meal, 1]
-    fits = min(table.params.meal, closes - opens)
-    return min(max(opens + fits - ends, 0), fits)
-
-
-@tight_kernel
-def bin_seconds(table: SegmentTable, bins: int) -> int:
-    """The width of a bin. The last starts past `work_standard`, where the penalty only grows."""
-    return (table.params.work_standard * 6 // 5) // (bins - 1) + 1
-
-
-@tight_kernel
-def _pull(
-    tables: np.ndarray,
-    into: tuple[int, int, int],
-    source: tuple[int, int, int],
-    work: int,
-    step: int,
-    cost: float,
-) -> None:
-    """Lower each bin to `cost` plus the source's bins that `work` more seconds can lead to.
-
-    Both rows are given as (table, row, bins in use). Bins past those cannot be reached.
+    `required` is the length of the required break, and the shift over which a duty needs it.
     """
-    target, origin = tables[into[0], into[1], : into[2]], tables[source[0], source[1], : source[2]]
-    ahead, extra = work // step, np.float32(cost)
-    near = origin[ahead:]
-    far = origin[ahead + (work % step > 0) :]
+    first = last = net.openers[start]
+    opening = openings[net.nodes[first].item]
+    earliest = latest = opening.sign_on
+    ends, opens, closes = earliest + width, 0, 0
+    for meal in range(len(table.windows) - 1, -1, -1):
+        a, b = table.windows[meal, 0], table.windows[meal, 1]
+        if 2 * earliest < 3 * a - b:
+            ends = min(ends, (3 * a - b + 1) // 2)
+            if 2 * (earliest + width + opening.shift) > 3 * b - a:
+                opens, closes = a, b
+    beyond = start + 1
+    while beyond < len(net.nodes):
+        node = net.openers[beyond]
+        other = openings[net.nodes[node].item]
+        if other.sign_on >= ends or other.shift != opening.shift:
+            break
+        first, last, latest, beyond = min(first, node), max(last, node), other.sign_on, beyond + 1
+    horizon, latest_off = last + 1, latest + opening.shift
+    while horizon < len(net.nodes) and net.nodes[horizon].sign_on < latest_off:
+        horizon += 1
+    due = table.params.meal if closes else required[0]
+    due_after = (3 * closes - opens) // 2 if closes else latest + required[1]
+    return Bucket(
+        beyond, first, horizon, earliest, latest, latest_off, due, due_after, opens, closes
+    )
+
+
+@tight_kernel
+def begun_late(bucket: Bucket, begins: int) -> int:
+    """The seconds of the bucket's meal that lie outside its window, by when its break begins.
+
+    For a break that is long enough, all that lies outside is `begun_late + ended_early`.
+    """
+    fits = min(bucket.due, bucket.closes - bucket.opens)
+    late = bucket.due - fits + min(max(begins + fits - bucket.closes, 0), fits)
+    return late if bucket.closes else 0
+
+
+@tight_kernel
+def ended_early(bucket: Bucket, ends: int) -> int:
+    """The seconds of the bucket's meal that lie outside its window, by when its break ends."""
+    fits = min(bucket.due, bucket.closes - bucket.opens)
+    return min(max(bucket.opens + fits - ends, 0), fits)
+
+
+@tight_kernel
+def _relax(
+    target: np.ndarray, source: np.ndarray, bins: int, load: int, step: int, cost: float
+) -> None:
+    """Lower each bin of `target` to `cost` plus the bins of `source` that `load` can lead to.
+
+    Each array holds only those of its row's `bins` bins that a duty can reach.
+    """
+    ahead, extra = load // step, np.float32(cost)
+    near = source[ahead:]
+    far = source[ahead + (load % step > 0) :]
     both = min(len(target), len(far))
     for k in range(both):
         value = (near[k] if near[k] < far[k] else far[k]) + extra
         target[k] = value if value < target[k] else target[k]
     rest = target[both:]
-    if source[2] < tables.shape[2]:
+    if len(source) < bins:
         rest = rest[: len(near) - both]
-    value = origin[source[2] - 1] + extra
+    value = source[len(source) - 1] + extra
     for k in range(len(rest)):
         rest[k] = value if value < rest[k] else rest[k]
 
 
 @tight_kernel
-def _bins(tables: np.ndarray, most_work: int, step: int) -> int:
-    return min(tables.shape[2], most_work // step + 1)
+def _closing(params: CostParameters, windows: np.ndarray, bucket: Bucket, sign_off: int) -> int:
+    """The least shift penalty of a duty that ends then, less the most rest that meals excuse."""
+    cost = shift_penalty(params, sign_off - bucket.latest)
+    for meal in range(len(windows)):
+        a, b = windows[meal, 0], windows[meal, 1]
+        if 2 * bucket.earliest < 3 * a - b and 2 * sign_off > 3 * b - a:
+            cost -= params.w_rest * max(0, params.meal - params.min_rest)
+    return cost
 
 
 @tight_kernel
-def fill_tables(
+def fill_bounds(
     table: SegmentTable,
     net: Network,
     bucket: Bucket,
     values: np.ndarray,
-    work_penalties: np.ndarray,
+    closing_costs: np.ndarray,
     step: int,
-    tables: np.ndarray,
+    bounds: np.ndarray,
 ) -> None:
-    """Fill `tables[kind, node - bucket.first, work // step]` for the nodes of a bucket."""
-    params, meal = table.params, bucket.meal
-    earliest, latest = net.sign_on[bucket.first], net.sign_on[bucket.beyond - 1]
-    rebate = params.w_rest * max(0, params.meal - params.min_rest)
-    states = 2 if meal >= 0 else 1
-    for k in range(len(work_penalties)):
-        nearest = min(max(params.work_standard, k * step), (k + 1) * step - 1)
-        work_penalties[k] = work_penalty(params, nearest)
-    for node in range(bucket.horizon - 1, bucket.first - 1, -1):
-        row, item = node - bucket.first, net.item[node]
-        sign_on, sign_off = net.sign_on[node], net.sign_off[node]
-        bins = _bins(tables, sign_off - earliest, step)
-        fits = sign_off - latest <= params.shift_cap
+    """Fill `bounds[kind, node - bucket.first, load // step]` for the nodes of a bucket."""
+    params, earliest, bins = table.params, bucket.earliest, bounds.shape[2]
+    states = 2 if bucket.due >= 0 else 1
+    for index in range(bucket.horizon - 1, bucket.first - 1, -1):
+        row, node = index - bucket.first, net.nodes[index]
+        # No duty has used more of the resource than the time since the bucket's first sign-on.
+        before = min(bins, (node.sign_on - earliest) // step + 1)
+        after = min(bins, (node.sign_off - earliest) // step + 1)
 
-        closing = shift_penalty(params, sign_off - latest) - values[CLOSES, item]
-        for window in range(len(table.windows)):
-            closing -= rebate * owes_meal(table, window, earliest, sign_off)
+        sign_off = node.sign_off + table.records[node.item]["signing_off"]
+        closing = _closing(params, table.windows, bucket, sign_off) - values[CLOSES, node.item]
+        by_load = closing_costs[node.closing]
         for state in range(states):
-            misses_meal = state == MEAL_DUE and owes_meal(table, meal, earliest, sign_off)
-            extra = np.float32(closing) if fits and not misses_meal else NEVER
-            finish = tables[state, row, :bins]
-            for k in range(bins):
-                finish[k] = work_penalties[k] + extra
+            barred = sign_off > bucket.latest_off or (state == DUE and sign_off > bucket.due_after)
+            extra, finish = _NEVER if barred else np.float32(closing), bounds[state, row]
+            for k in range(after):
+                finish[k] = by_load[k] + extra
 
-        for way in range(net.exits[node], net.exits[node + 1]):
-            walk, free = net.walk[way], sign_off + net.walk[way]
-            link = params.w_transfer * walk - params.w_rest * (free + params.min_rest - earliest)
-            entry = net.after_rest[way]
-            if entry < bucket.horizon:
-                reach = _bins(tables, net.sign_on[entry] - earliest, step)
-                for state in range(states):
-                    source = (WAIT_MEAL_TAKEN + state, entry - bucket.first, reach)
-                    _pull(tables, (state, row, bins), source, walk, step, float(link))
-            entry = net.after_meal[way]
-            if meal >= 0 and entry < bucket.horizon:
-                reach = _bins(tables, net.sign_on[entry] - earliest, step)
-                link += params.w_meal * begun_late(table, meal, free)
-                source = (WAIT_MEAL_NOW + 0, entry - bucket.first, reach)
-                _pull(tables, (MEAL_DUE + 0, row, bins), source, walk, step, float(link))
+        for way in range(node.first_arc, node.end_arc):
+            arc = net.arcs[way]
+            free = node.sign_off + arc.walk
+            link = params.w_transfer * arc.walk - params.w_rest * (
+                free + params.min_rest - earliest
+            )
+            for kind in range(WAITING_TAKEN, WAITING_TAKEN + 2 * states - 1):
+                entry, cost = arc.after_rest, float(link)
+                if kind == WAITING_IN_DUE_BREAK:
+                    entry = arc.after_meal if bucket.closes else arc.after_required
+                    cost += params.w_meal * begun_late(bucket, free)
+                if entry < bucket.horizon:
+                    reach = min(bins, (net.nodes[entry].sign_on - earliest) // step + 1)
+                    target = bounds[int(kind != WAITING_TAKEN), row][:after]
+                    source = bounds[kind, entry - bucket.first][:reach]
+                    _relax(target, source, bins, arc.load, step, cost)
 
-        waiting = _bins(tables, sign_on - earliest, step)
-        for kind in range(WAIT_MEAL_TAKEN, WAIT_MEAL_NOW + 1 if meal >= 0 else WAIT_MEAL_DUE):
-            here = tables[kind, row, :waiting]
-            if net.later[node] < bucket.horizon:
-                then = tables[kind, net.later[node] - bucket.first]
-                for k in range(waiting):
-                    here[k] = then[k]
+        for kind in range(WAITING_TAKEN, WAITING_TAKEN + 2 * states - 1):
+            waiting = bounds[kind, row][:before]
+            if node.later < bucket.horizon:
+                later = bounds[kind, node.later - bucket.first]
+                for k in range(before):
+                    waiting[k] = later[k]
             else:
-                for k in range(waiting):
-                    here[k] = NEVER
-            cost = params.w_rest * (sign_on - earliest) - values[HELD, item]
-            if kind == WAIT_MEAL_NOW:
-                cost += params.w_meal * ended_early(table, meal, sign_on)
-            source = (int(kind == WAIT_MEAL_DUE), row, bins)
-            _pull(tables, (kind, row, waiting), source, sign_off - sign_on, step, cost)
+                for k in range(before):
+                    waiting[k] = _NEVER
+            cost = params.w_rest * (node.sign_on - earliest) - values[HELD, node.item]
+            if kind == WAITING_IN_DUE_BREAK:
+                cost += params.w_meal * ended_early(bucket, node.sign_on)
+            source = bounds[int(kind == WAITING_DUE), row][:after]
+            _relax(waiting, source, bins, node.load, step, cost)

@@ -1,85 +1,92 @@
-"""Pricing duties without a list of them: a depth-first search under the completion bounds.
+"""Pricing duties: a resource-constrained shortest path problem, solved by depth-first search.
 
-The bounds only decide which partial duties are worth extending. Every duty that is returned, and
-every least reduced cost, comes from `duty_cost` itself.
+The problem is that of Desrochers and Soumis, "A column generation approach to the urban transit
+crew scheduling problem", Transportation Science 23 (1989). A label is a partial duty. Labels are
+extended depth first and pruned by completion bounds and resource limits, as in the pulse algorithm
+(Lozano and Medaglia, "On an exact method for the constrained shortest path problem", Computers &
+Operations Research 40, 2013). No label dominates another, so the search can also list every duty
+under a reduced cost, and it stays exact under rules that it knows nothing of.
+
+Pruning only decides which labels are worth extending. A label that is not yet a legal duty is
+extended like any other. Every duty that is returned, and every least reduced cost, comes from
+`duty_cost` itself.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...problem.crew.compiled import ILLEGAL, SegmentTable, duty_cost
-from ...problem.jit import kernel, tight_kernel
+from ...problem.crew.rules import Rules
+from ...problem.jit import tight_kernel
 from ..partition import Columns
-from .base import (
-    CLOSES,
-    HELD,
-    OPENS,
-    Priced,
-    Prices,
-    enter_cuts,
-    leave_cuts,
-    may_follow,
-)
+from .base import CLOSES, HELD, OPENS, Priced, Prices, enter_cuts, leave_cuts, may_follow
 from .completion import (
-    MEAL_DUE,
-    MEAL_TAKEN,
-    WAIT_MEAL_DUE,
-    WAIT_MEAL_NOW,
-    WAIT_MEAL_TAKEN,
+    DUE,
+    TAKEN,
+    WAITING_DUE,
+    WAITING_IN_DUE_BREAK,
+    WAITING_TAKEN,
     Bucket,
     begun_late,
-    bin_seconds,
     bucket_from,
     ended_early,
-    fill_tables,
+    fill_bounds,
 )
-from .network import Network, network_of
+from .network import Network, full_network, subnetwork
+from .resources import RESOLUTIONS, Resources, record_type
 
-GRADES = np.array([(2400, 48), (1200, 64), (600, 128), (300, 256), (60, 1024)])
-"""The seconds of a bucket and the bins of work, from cheap tables to tight ones."""
 CELLS_PER_STEP = 24
-"""One step of the search takes about as long as filling this many cells of each table."""
+"""One step of the search takes about as long as filling this many bins of each kind of bound."""
+CELLS_PER_NODE = 100
+"""Apart from its bins, a node's bounds take about as long as this many more."""
+STEPS_PER_SECOND = 4e7
+"""The steps that count as one unit of work."""
 MEAN_SEGMENTS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
 
+LABEL = record_type("node arc cursor load breaks drive stint pieces", "spent earned meal_penalty")
+"""A partial duty. It ends at `node`; `arc` is being tried from there, and `cursor` is the next
+node to try along that arc's time line. Five sums of resources follow. `spent` is the reduced cost
+so far without the shift, the work and the meals, and `earned` is the dual values so far less the
+cuts' penalties. `meal_penalty` is the least penalty for taking the break that is due in one of the
+breaks so far, and infinite while none is long enough."""
 
-class _Stack(NamedTuple):
-    """The duty being built, by depth."""
+_STATE = record_type("count steps deadline", "margin")
+"""The duties found, the steps made, the step at which tighter bounds would have been cheaper, and
+the margin for the rounding errors in the bounds."""
 
+
+class _Search(NamedTuple):
+    """The stack of labels, and the duties that have been found, laid out as in `Columns`."""
+
+    state: np.ndarray
+    labels: np.ndarray
     path: np.ndarray
-    node: np.ndarray
-    way: np.ndarray
-    """The exit that is being tried, and in `cursor` the next node to try along it."""
-    cursor: np.ndarray
-    work: np.ndarray
-    spent: np.ndarray
-    """The reduced cost so far, without the shift, the work and the meals."""
-    earned: np.ndarray
-    """The values so far, less the triples' penalties."""
-    meal_penalty: np.ndarray
-    """The least penalty for taking the bucket's meal in one of the breaks so far."""
     held: np.ndarray
-    budget: np.ndarray
-    """The steps left before tighter tables would have been cheaper."""
-
-
-class _Found(NamedTuple):
+    """For each subset-row cut, how many of its rows the path holds."""
     starts: np.ndarray
     items: np.ndarray
     costs: np.ndarray
-    reduced: np.ndarray
 
 
 class DutyPricer:
-    """A `Pricer` for every legal duty over some segments, which are in order of sign-on."""
+    """A `Pricer` for every legal duty over some segments.
 
-    def __init__(self, table: SegmentTable) -> None:
+    Args:
+        table: The segments, in order of sign-on.
+        rules: The rules of the table. Their limits prune the search, which is exact without them.
+
+    Attributes:
+        depth: No duty has more segments.
+        greatest_cost: No duty costs more.
+    """
+
+    def __init__(self, table: SegmentTable, rules: Rules | None = None) -> None:
         self.table = table
         params = table.params
-        shortest = int((table.sign_off - table.sign_on).min(initial=params.shift_cap))
+        shortest = int((table.sign_off - table.sign_on).min(initial=params.shift_cap + 1))
         self.depth = min(len(table.sign_on), params.shift_cap // (shortest + params.min_rest) + 1)
-        """No duty has more segments."""
         heaviest = max(params.w_transfer, params.w_rest) + params.w_shift_heavy
         self.greatest_cost = (
             params.duty_cost
@@ -87,219 +94,258 @@ class DutyPricer:
             + params.w_work_heavy * max(params.shift_cap, params.work_standard)
             + params.w_meal * params.meal * len(table.windows)
         )
-        """No duty costs more."""
+        cap = max(1, params.shift_cap)
+        self._resources = Resources(
+            table, rules or Rules(shift_standard=cap, shift_upper=cap, shift_cap=cap)
+        )
+        self._network = full_network(table, self._resources)
+        # About the reduced cost that a second of the resource is worth.
+        self._slope = float(min(1 + params.w_work, (1 + self.greatest_cost) / cap))
 
     def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
         room = int(prices.allowed.sum()) + 1
-        found, count, least = self._search(prices, 0.0, share, room, room * self.depth, halt)
-        return Priced(_columns(found, count), least)
+        search, least = self._search(prices, 0.0, share, room, room * self.depth, halt)
+        return Priced(_columns(search), least, search.state[0].steps / STEPS_PER_SECOND)
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
         items = limit * min(self.depth, MEAN_SEGMENTS)
-        found, count, _ = self._search(prices, ceiling, 0.0, limit, items, halt)
-        return None if count < 0 or halt[0] else _columns(found, count)
+        search, _ = self._search(prices, ceiling, 0.0, limit, items, halt)
+        return None if search.state[0].count < 0 or halt[0] else _columns(search)
 
     def _search(
         self, prices: Prices, ceiling: float, share: float, room: int, items: int, halt: np.ndarray
-    ) -> tuple[_Found, int, np.ndarray]:
-        found = _Found(
+    ) -> tuple[_Search, np.ndarray]:
+        search = _Search(
+            np.zeros(1, _STATE),
+            np.empty(self.depth + 1, LABEL),
+            np.empty(self.depth + 1, np.int32),
+            np.zeros(len(prices.penalties), np.int64),
             np.zeros(room + 1, np.int64),
             np.empty(items, np.int32),
             np.empty(room, np.int64),
-            np.empty(room),
         )
-        # The tables hold 24 binary digits. A segment adds at most four roundings to a bound, each
+        # The bounds hold 24 binary digits. A segment adds at most four roundings to a bound, each
         # of a number no larger than `size`; the margin allows for twice that.
         largest = float(np.abs(prices.values[:, prices.allowed]).max(initial=0))
-        size = (
-            (self.depth + 2) * largest
-            + 2 * self.greatest_cost
-            + self.table.params.w_rest * GRADES[0, 0]
-        )
-        margin = 8 * (self.depth + 1) * size * 2.0**-24
-        count, least = _search(self.table, prices, ceiling, share, self.depth, margin, found, halt)
-        return found, count, least
+        waiting = self.table.params.w_rest * RESOLUTIONS[0][0]
+        size = (self.depth + 2) * largest + 2 * self.greatest_cost + waiting
+        search.state["margin"] = 8 * (self.depth + 1) * size * 2.0**-24
+
+        resources, net = self._resources, subnetwork(self._network, prices.allowed)
+        least, start, level = np.full(len(prices.allowed), float(ceiling)), 0, 0
+        cells = 1 + 5 * len(net.nodes) * resources.resolutions[0].bins
+        while cells:
+            start, level, cells = _price(
+                self.table, net, resources.openings, resources.resolutions,
+                resources.closing_costs, (resources.required_break, resources.required_over),
+                prices, float(ceiling), float(share), self._slope,
+                search, least, np.empty(3 * cells, np.float32), start, level, halt,
+            )  # fmt: skip
+        return search, least
 
 
-def _columns(found: _Found, count: int) -> Columns:
-    items = found.items[: found.starts[count]]
-    return Columns(found.starts[: count + 1].copy(), items.copy(), found.costs[:count].copy())
+def _columns(search: _Search) -> Columns:
+    count = search.state[0].count
+    items = search.items[: search.starts[count]]
+    return Columns(search.starts[: count + 1].copy(), items.copy(), search.costs[:count].copy())
 
 
-@kernel
-def _search(
+@tight_kernel
+def _price(
     table: SegmentTable,
+    net: Network,
+    openings: np.ndarray,
+    resolutions: np.ndarray,
+    closing_costs: np.ndarray,
+    required: tuple[int, int],
     prices: Prices,
     ceiling: float,
     share: float,
-    depth: int,
-    margin: float,
-    found: _Found,
+    slope: float,
+    search: _Search,
+    least: np.ndarray,
+    memory: np.ndarray,
+    start: int,
+    level: int,
     halt: np.ndarray,
-) -> tuple[int, np.ndarray]:
-    """Fill `found` with a cheap duty from each first segment, or with all if `share` is 0.
+) -> tuple[int, int, int]:
+    """Find a cheap duty from each opener, or all under `ceiling` if `share` is 0.
 
-    It gives their number, or -1 if they do not fit, and the least reduced cost by first segment.
-    Where the search outlasts the making of its tables, it starts again under tighter ones.
+    It goes bucket by bucket from the opener at `start`, with bounds of the resolution `level`.
+    Where the search of a bucket outlasts the filling of its bounds, it goes on under tighter ones.
+    The count in the search's state is -1 if the duties do not fit.
+
+    Returns:
+        Three zeros at the end. If `memory` is too small for a bucket's bounds, then the `start` and
+        `level` to go on from, and the size that is needed.
     """
-    net = network_of(table, prices.allowed)
-    nodes = len(net.item)
-    whole, real = np.empty((5, depth + 1), np.int64), np.empty((3, depth + 1))
-    held, path = np.zeros(len(prices.penalties), np.int64), np.empty(depth + 1, np.int32)
-    stack = _Stack(
-        path, whole[0], whole[1], whole[2], whole[3], real[0], real[1], real[2], held, whole[4]
-    )
-    least, memory = np.full(len(prices.allowed), ceiling), np.empty(0, np.float32)
-    zero: Any = np.int64(0)  # a plain 0 would have each kernel below compiled twice
-    count = node = grade = zero
-    while node < nodes:
-        bucket, bins = bucket_from(table, net, node, GRADES[grade, 0]), GRADES[grade, 1]
-        cells, step = (bucket.horizon - bucket.first) * bins, bin_seconds(table, bins)
-        if len(memory) < 5 * cells + bins:
-            memory = np.empty(10 * cells + bins, np.float32)
-        tables = memory[: 5 * cells].reshape((5, bucket.horizon - bucket.first, bins))
-        fill_tables(table, net, bucket, prices.values, memory[-bins:], step, tables)
-        allowance = (bucket.horizon - bucket.first) * (bins + 100) // CELLS_PER_STEP
-        finest = grade == len(GRADES) - 1 or ceiling == np.inf
-        stack.budget[0] = 1 << 62 if finest else 2 * allowance
-        while node < bucket.beyond and stack.budget[0] >= 0:
-            item, work = net.item[node], net.sign_off[node] - net.sign_on[node]
-            state = MEAL_DUE if bucket.meal >= 0 else MEAL_TAKEN
-            floor = table.params.duty_cost - prices.values[HELD, item] - prices.values[OPENS, item]
-            floor += tables[state, node - bucket.first, min(work // step, bins - 1)] - margin
-            # Looking just above the floor first comes close to a best-first search.
-            before, best = count, ceiling
+    state, values = search.state[0], prices.values
+    while start < len(net.nodes):
+        bins, step = resolutions[level].bins, resolutions[level].step
+        bucket = bucket_from(table, net, openings, start, resolutions[level].width, required)
+        rows = bucket.horizon - bucket.first
+        if len(memory) < 5 * rows * bins:
+            return start, level, 5 * rows * bins
+        bounds = memory[: 5 * rows * bins].reshape((5, rows, bins))
+        fill_bounds(table, net, bucket, values, closing_costs[level], step, bounds)
+        filling = rows * (bins + CELLS_PER_NODE) // CELLS_PER_STEP
+        state.steps += filling
+        finest = level == len(resolutions) - 1 or ceiling == np.inf
+        allowance = 1 << 62 if finest else 2 * filling
+        state.deadline = state.steps + allowance
+        while start < bucket.beyond and state.steps <= state.deadline:
+            opener = net.openers[start]
+            item = net.nodes[opener].item
+            k = min((openings[item].load + net.nodes[opener].load) // step, bins - 1)
+            floor = table.params.duty_cost - values[HELD, item] - values[OPENS, item] - state.margin
+            floor += bounds[int(bucket.due >= 0), opener - bucket.first, k]
+            # Iterative deepening from the lower bound comes close to a best-first search.
+            before, best = state.count, ceiling
             searched = floor if prices.links.before[item] < 0 else ceiling
-            width = 0.5 * step * (1 + table.params.w_work) + margin if share else np.inf
+            width = 0.5 * min(step, 3600) * slope + state.margin if share else np.inf
             while searched < best and (not share or share * searched < best):
                 reach = min(best, floor + width)
-                count = _grow(
-                    table, net, bucket, prices, tables, step, margin,
-                    stack, node, reach, best, before if share else -1, found, count, halt,
+                best = _extend(
+                    table, net, openings[item], bucket, prices, bounds, step,
+                    search, opener, reach, best, before if share else -1, halt,
                 )  # fmt: skip
-                if count < 0:
-                    return count, least
-                if halt[0] or stack.budget[0] < 0:
+                if state.count < 0:
+                    return 0, 0, 0
+                if halt[0] or state.steps > state.deadline:
                     break
-                best = found.reduced[before] if share and count > before else best
                 searched, width = reach, 2.5 * width
-            if stack.budget[0] < 0:
-                count, grade = before, grade + 1
+            if state.steps > state.deadline:
+                state.count, level = before, level + 1
             else:
-                least[item], node = min(best, searched), node + 1
-        used = (1 << 62 if finest else 2 * allowance) - stack.budget[0]
-        grade -= grade > 0 and 5 * used < allowance
-    return count, least
+                least[item], start = min(best, searched), start + 1
+        if level > 0 and 5 * (allowance - (state.deadline - state.steps)) < filling:
+            level -= 1
+    return 0, 0, 0
 
 
 @tight_kernel
-def _grow(
+def _extend(
     table: SegmentTable,
     net: Network,
+    most: np.record,
     bucket: Bucket,
     prices: Prices,
-    tables: np.ndarray,
+    bounds: np.ndarray,
     step: int,
-    margin: float,
-    stack: _Stack,
-    node: int,
+    search: _Search,
+    opener: int,
     reach: float,
     ceiling: float,
     slot: int,
-    found: _Found,
-    count: int,
     halt: np.ndarray,
-) -> int:
-    """Add duties that open with `node` and are under `ceiling`, and give the new count.
+) -> float:
+    """Store duties that open with `opener` and are under `ceiling`. None under `reach` is missed.
 
-    None under `reach` is missed. With a `slot`, only the best is kept, at that place in `found`.
+    `most` is the opener's `OPENING`. With a `slot`, only the best duty is kept, at that index.
+
+    Returns:
+        The reduced cost of the duty in `slot` if one was stored, and otherwise `ceiling`.
     """
-    params, values, meal = table.params, prices.values, bucket.meal
-    earliest, latest_off = net.sign_on[bucket.first], net.sign_on[node] + params.shift_cap
-    level = -1
-    earned = values[OPENS, net.item[node]] + values[HELD, net.item[node]]
-    spent = params.duty_cost - earned
-    work, meal_penalty = net.sign_off[node] - net.sign_on[node], np.inf if meal >= 0 else 0.0
-    while True:
-        if node >= 0:
-            level += 1
-            item = net.item[node]
-            penalty = enter_cuts(prices.cuts, prices.penalties, stack.held, item)
-            stack.path[level], stack.node[level], stack.work[level] = item, node, work
-            stack.spent[level], stack.earned[level] = spent + penalty, earned - penalty
-            stack.meal_penalty[level] = meal_penalty
-            stack.way[level], stack.cursor[level] = net.exits[node] - 1, bucket.horizon
-            cost = duty_cost(table, stack.path, level + 1)
-            reduced = cost - stack.earned[level] - values[CLOSES, item]
-            if cost < ILLEGAL and reduced < ceiling and prices.links.after[item] < 0:
+    params, values, state, labels = table.params, prices.values, search.state[0], search.labels
+    margin, last_bin, latest_off = state.margin, bounds.shape[2] - 1, most.sign_on + most.shift
+    label, item = labels[0], net.nodes[opener].item
+    label.node, label.load, label.breaks = opener, most.load + net.nodes[opener].load, 0
+    label.drive = label.stint = table.records[item]["drive"]
+    label.pieces = table.records[item]["pieces"]
+    label.earned = values[OPENS, item] + values[HELD, item]
+    label.spent = params.duty_cost - label.earned
+    label.meal_penalty = np.inf if bucket.due >= 0 else 0.0
+    depth, is_new = 0, True
+    while depth >= 0:
+        label = labels[depth]
+        here = net.nodes[label.node]
+        if is_new:
+            search.path[depth] = here.item
+            penalty = enter_cuts(prices.cuts, prices.penalties, search.held, here.item)
+            label.spent += penalty
+            label.earned -= penalty
+            label.arc, label.cursor = here.first_arc - 1, bucket.horizon
+            cost = duty_cost(table, search.path, depth + 1)
+            reduced = cost - label.earned - values[CLOSES, here.item]
+            if cost < ILLEGAL and reduced < ceiling and prices.links.after[here.item] < 0:
                 if slot >= 0:
-                    count, ceiling, reach = slot, reduced, min(reach, reduced)
-                stack.budget[0] += 8 * (slot < 0)
-                count = _append(found, count, stack.path, level + 1, cost, reduced)
-                if count < 0:
-                    return count
+                    state.count, ceiling, reach = slot, reduced, min(reach, reduced)
+                else:
+                    state.deadline += 8  # Tighter bounds would not save the steps to this duty.
+                at = search.starts[state.count]
+                if state.count == len(search.costs) or at + depth >= len(search.items):
+                    state.count = -1
+                    return ceiling
+                for k in range(depth + 1):
+                    search.items[at + k] = search.path[k]
+                search.costs[state.count] = cost
+                state.count += 1
+                search.starts[state.count] = at + depth + 1
 
-        # Find the next node that is worth taking after this level's, or else go back one level.
-        here, way, cursor, node = stack.node[level], stack.way[level], stack.cursor[level], -1
-        while node < 0 and stack.budget[0] >= 0 and not halt[0]:
-            stack.budget[0] -= 1
+        # Find the next node by which this label is worth extending, or else backtrack.
+        way, cursor, steps, is_new = label.arc, label.cursor, state.steps, False
+        longest_break = min(most.rest, most.breaks - label.breaks)
+        while not is_new and steps <= state.deadline and not halt[0]:
+            steps += 1
             if cursor >= bucket.horizon:
                 way += 1
-                if way == net.exits[here + 1]:
+                if way == here.end_arc or depth + 1 >= most.segments:
                     break
-                cursor = net.after_rest[way]
+                cursor = net.arcs[way].after_rest
                 continue
-            candidate, row, walk = cursor, cursor - bucket.first, net.walk[way]
-            cursor = net.later[candidate]
-            sign_on, free = net.sign_on[candidate], net.sign_off[here] + walk
-            spent = stack.spent[level] + params.w_transfer * walk
-            spent -= params.w_rest * (free + params.min_rest - earliest)
-            work, meal_penalty = stack.work[level] + walk, stack.meal_penalty[level]
+            index, row, node, arc = cursor, cursor - bucket.first, net.nodes[cursor], net.arcs[way]
+            cursor, free = node.later, here.sign_off + arc.walk
+            rest, load, meal_penalty = (
+                node.sign_on - free,
+                label.load + arc.load,
+                label.meal_penalty,
+            )
+            spent = label.spent + params.w_transfer * arc.walk
+            spent -= params.w_rest * (free + params.min_rest - bucket.earliest)
 
-            k = min(work // step, tables.shape[2] - 1)
-            rest = meal_penalty + tables[WAIT_MEAL_TAKEN, row, k]
-            if meal >= 0:
-                late = params.w_meal * begun_late(table, meal, free)
-                rest = min(
-                    rest, tables[WAIT_MEAL_DUE, row, k], late + tables[WAIT_MEAL_NOW, row, k]
-                )
-                if sign_on - free >= params.meal:
-                    meal_penalty = min(
-                        meal_penalty, late + params.w_meal * ended_early(table, meal, sign_on)
-                    )
-            if sign_on >= latest_off or spent + rest - margin >= reach:
+            # This bound holds for the node and for all later ones on its time line.
+            k = min(load // step, last_bin)
+            bound = meal_penalty + bounds[WAITING_TAKEN, row, k]
+            if bucket.due >= 0:
+                late = params.w_meal * begun_late(bucket, free)
+                bound = min(bound, bounds[WAITING_DUE, row, k])
+                bound = min(bound, late + bounds[WAITING_IN_DUE_BREAK, row, k])
+                if rest >= bucket.due:
+                    early = params.w_meal * ended_early(bucket, node.sign_on)
+                    meal_penalty = min(meal_penalty, late + early)
+            if (
+                node.sign_on >= latest_off
+                or rest > longest_break
+                or spent + bound - margin >= reach
+            ):
                 cursor = bucket.horizon
                 continue
 
-            item = net.item[candidate]
-            spent += params.w_rest * (sign_on - earliest) - values[HELD, item]
-            work += net.sign_off[candidate] - sign_on
-            k = min(work // step, tables.shape[2] - 1)
-            rest = meal_penalty + tables[MEAL_TAKEN, row, k]
-            if meal >= 0:
-                rest = min(rest, tables[MEAL_DUE, row, k])
-            if (
-                spent + rest - margin < reach
-                and net.sign_off[candidate] <= latest_off
-                and may_follow(prices.links, stack.path[level], item)
-            ):
-                node, earned = candidate, stack.earned[level] + values[HELD, item]
-        stack.way[level], stack.cursor[level] = way, cursor
-        if node < 0:
-            leave_cuts(prices.cuts, stack.held, stack.path[level])
-            level -= 1
-            if level < 0:
-                return count
+            spent += params.w_rest * (node.sign_on - bucket.earliest) - values[HELD, node.item]
+            load += node.load
+            k = min(load // step, last_bin)
+            bound = meal_penalty + bounds[TAKEN, row, k]
+            if bucket.due >= 0:
+                bound = min(bound, bounds[DUE, row, k])
+            if spent + bound - margin >= reach or node.sign_off > latest_off:
+                continue
 
-
-@tight_kernel
-def _append(
-    found: _Found, count: int, path: np.ndarray, length: int, cost: int, reduced: float
-) -> int:
-    at = found.starts[count]
-    if count == len(found.costs) or at + length > len(found.items):
-        return -1
-    for k in range(length):
-        found.items[at + k] = path[k]
-    found.starts[count + 1], found.costs[count], found.reduced[count] = at + length, cost, reduced
-    return count + 1
+            segment, longer = table.records[node.item], labels[depth + 1]
+            longer.node, longer.load, longer.breaks = index, load, label.breaks + rest
+            longer.drive = label.drive + segment["drive"]
+            longer.stint = segment["drive"] + (label.stint if rest < most.reset else 0)
+            longer.pieces = label.pieces + segment["pieces"]
+            longer.spent, longer.meal_penalty = spent, meal_penalty
+            longer.earned = label.earned + values[HELD, node.item]
+            is_new = (
+                longer.drive <= most.drive
+                and longer.stint <= most.stint
+                and longer.pieces <= most.pieces
+                and node.sign_off - most.sign_on - longer.breaks <= most.work
+                and may_follow(prices.links, here.item, node.item)
+            )
+        label.arc, label.cursor, state.steps = way, cursor, steps
+        if not is_new:
+            leave_cuts(prices.cuts, search.held, here.item)
+        depth += 1 if is_new else -1
+    return ceiling

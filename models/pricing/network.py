@@ -1,7 +1,10 @@
-"""The allowed segments as nodes in time order, with a time line at each place.
+"""The time-space network in which a duty is a path.
 
-The rest penalty is linear in waiting, so a link needs no arc of its own: a driver steps on to a
-place's time line at the first node within reach, and may wait along it for any later one.
+Each segment is a node, and the nodes that start at one place form that place's time line. The rest
+penalty is linear in waiting, so two segments need no arc of their own: after a segment the driver
+takes one arc to the first node within reach on some time line, and may wait along that line for any
+later node. This is the aggregation of Kliewer, Mellouli and Suhl, "A time-space network based exact
+optimization model for multi-depot bus scheduling", EJOR 175 (2006).
 """
 
 from typing import NamedTuple
@@ -9,65 +12,83 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.crew.compiled import SegmentTable
-from ...problem.jit import kernel
-from .base import first_at_least
+from ...problem.jit import tight_kernel
+from .resources import Resources, record_type
+
+NODE = record_type("item sign_on sign_off load closing later first_arc end_arc")
+"""A segment: its index in the table, its times, its use of the tracked resource, its row of the
+closing costs, the next node on its time line, and the range of the arcs that leave it."""
+
+ARC = record_type("walk load after_rest after_meal after_required")
+"""The way to one time line: the walk, its use of the tracked resource, and the first node there
+after a break of `min_rest`, after one that holds a meal, and after the required break."""
 
 
 class Network(NamedTuple):
-    """Arrays by node. The number of nodes stands for "no node"."""
+    """The nodes are in order of sign-on, and their number stands for "no node"."""
 
-    item: np.ndarray
-    sign_on: np.ndarray
-    sign_off: np.ndarray
-    later: np.ndarray
-    """The next node on the same time line."""
-    exits: np.ndarray
-    """The ways on from node i are `exits[i]:exits[i + 1]` in the three arrays below."""
-    walk: np.ndarray
-    after_rest: np.ndarray
-    """The first node after the walk and `min_rest`."""
-    after_meal: np.ndarray
-    """The first node after the walk and a break that is long enough for a meal."""
+    nodes: np.ndarray
+    arcs: np.ndarray
+    openers: np.ndarray
+    """The nodes in the order in which the duties that they open sign on."""
 
 
-@kernel
-def network_of(table: SegmentTable, allowed: np.ndarray) -> Network:
-    """The table's segments must be in order of sign-on."""
-    item = np.flatnonzero(allowed)
-    nodes, places = len(item), len(table.walk)
-    sign_on, sign_off = table.sign_on[item], table.sign_off[item]
-    lines = np.zeros(places + 1, np.int64)
-    exits = np.zeros(nodes + 1, np.int64)
-    for node in range(nodes):
-        lines[table.origin[item[node]] + 1] += 1
-        exits[node + 1] = exits[node]
-        for place in range(places):
-            exits[node + 1] += table.walk[table.destination[item[node]], place] >= 0
-    for place in range(places):
-        lines[place + 1] += lines[place]
+def full_network(table: SegmentTable, resources: Resources) -> Network:
+    """The network of all the table's segments, which must be in order of sign-on."""
+    count, params = len(table.sign_on), table.params
+    tail, place = np.nonzero((table.walk >= 0)[table.destination])
+    nodes, arcs = np.zeros(count, NODE), np.zeros(len(tail), ARC)
+    nodes["item"] = items = np.arange(count)
+    nodes["sign_on"], nodes["sign_off"] = table.sign_on, table.sign_off
+    nodes["load"], nodes["closing"] = resources.loads, resources.closings
+    nodes["first_arc"] = np.searchsorted(tail, items)
+    nodes["end_arc"] = np.searchsorted(tail, items, "right")
+    arcs["walk"] = table.walk[table.destination[tail], place]
+    arcs["load"] = 0 if resources.tracks_drive else arcs["walk"]
 
-    filled, by_place = lines.copy(), np.empty(nodes, np.int64)
-    later = np.full(nodes, nodes)
-    for node in range(nodes):
-        place = table.origin[item[node]]
-        if filled[place] > lines[place]:
-            later[by_place[filled[place] - 1]] = node
-        by_place[filled[place]] = node
-        filled[place] += 1
+    arrivals = table.sign_off[tail] + arcs["walk"]
+    waits = {"after_rest": 0, "after_meal": params.meal, "after_required": resources.required_break}
+    for here in range(len(table.walk)):
+        line, inward = np.flatnonzero(table.origin == here), place == here
+        line_and_end = np.append(line, count)
+        nodes["later"][line] = line_and_end[1:]
+        for name, wait in waits.items():
+            ready = arrivals[inward] + max(params.min_rest, wait)
+            arcs[name][inward] = line_and_end[np.searchsorted(table.sign_on[line], ready)]
+    return Network(nodes, arcs, np.argsort(resources.openings["sign_on"], kind="stable"))
 
-    times = sign_on[by_place]
-    walk = np.empty(exits[nodes], np.int64)
-    entry = np.empty((2, exits[nodes]), np.int64)
-    waits = table.params.min_rest, max(table.params.min_rest, table.params.meal)
-    for node in range(nodes):
-        way = exits[node]
-        for place in range(places):
-            seconds = table.walk[table.destination[item[node]], place]
-            if seconds >= 0:
-                walk[way] = seconds
-                for kind in range(2):
-                    ready = sign_off[node] + seconds + waits[kind]
-                    at = first_at_least(times, lines[place], lines[place + 1], ready)
-                    entry[kind, way] = by_place[at] if at < lines[place + 1] else nodes
-                way += 1
-    return Network(item, sign_on, sign_off, later, exits, walk, entry[0], entry[1])
+
+def subnetwork(full: Network, allowed: np.ndarray) -> Network:
+    """The network of the allowed segments alone."""
+    count = np.count_nonzero(allowed)
+    if count == len(allowed):
+        return full
+    part = Network(np.empty(count, NODE), np.empty_like(full.arcs), np.empty(count, np.int64))
+    _restrict(full, allowed, np.empty(len(allowed) + 1, np.int64), part)
+    return part
+
+
+@tight_kernel
+def _restrict(full: Network, allowed: np.ndarray, onward: np.ndarray, part: Network) -> None:
+    """Fill `part`. `onward` leads from a full node to the first allowed one on its time line."""
+    node = onward[len(allowed)] = len(part.nodes)
+    arc = len(part.arcs)
+    for item in range(len(allowed) - 1, -1, -1):
+        onward[item] = onward[full.nodes[item].later]
+        if allowed[item]:
+            node -= 1
+            part.nodes[node] = full.nodes[item]
+            kept = part.nodes[node]
+            for old in range(kept.end_arc - 1, kept.first_arc - 1, -1):
+                arc -= 1
+                part.arcs[arc] = full.arcs[old]
+                moved = part.arcs[arc]
+                moved.after_rest = onward[moved.after_rest]
+                moved.after_meal = onward[moved.after_meal]
+                moved.after_required = onward[moved.after_required]
+            kept.first_arc, kept.end_arc = arc, arc + kept.end_arc - kept.first_arc
+            kept.later, onward[item] = onward[item], node
+    for k in range(len(allowed)):
+        if allowed[full.openers[k]]:
+            part.openers[node] = onward[full.openers[k]]
+            node += 1

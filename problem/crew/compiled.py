@@ -1,5 +1,6 @@
 """Segments as arrays, and the cost of a duty as a kernel: `duty.py`, for the hot loops."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -118,6 +119,37 @@ def sub_table(table: SegmentTable, rows: np.ndarray) -> SegmentTable:
     """The table of some of a table's segments, which `rows` gives as indices or as a mask."""
     by_segment = ("sign_on", "sign_off", "origin", "destination", "records")
     return table._replace(**{name: getattr(table, name)[rows] for name in by_segment})
+
+
+def cost_divisor(table: SegmentTable) -> int:
+    """A positive number that divides the cost of every duty over the table's segments.
+
+    Each penalty is a weight times a sum of whole multiples of some times and durations.
+    """
+    p, records = table.params, table.records
+    times, walks, windows, signing = (
+        int(np.gcd.reduce(np.ravel(values)))
+        for values in (
+            [table.sign_on, table.sign_off],
+            table.walk[table.walk > 0],
+            table.windows,
+            [records["signing_on"], records["signing_off"]],
+        )
+    )
+    meal = p.meal if windows else 0
+    return (
+        math.gcd(
+            p.duty_cost,
+            p.w_transfer * walks,
+            p.w_rest * math.gcd(times, walks, p.min_rest, meal),
+            p.w_meal * math.gcd(times, walks, windows, meal) * bool(windows),
+            math.gcd(p.w_shift, p.w_shift_heavy)
+            * math.gcd(times, signing, p.shift_standard, p.shift_upper),
+            math.gcd(p.w_work, p.w_work_heavy)
+            * math.gcd(times, signing, walks, p.work_lower, p.work_standard, p.work_upper),
+        )
+        or 1
+    )
 
 
 @tight_kernel

@@ -50,9 +50,9 @@ def as_dict(columns):
     return dict(zip(map(tuple, columns.paths()), columns.costs.tolist(), strict=True))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(300))
 def test_pricing_agrees_with_brute_force(seed):
-    instance = random_instance(seed, trains=3, pieces=5, short_segments="free")
+    instance = random_instance(seed, 3, 5, operators=seed >= 120, short_segments="free")
     formulation = formulation_of(CrewProblem(instance))
     duties = all_duties(instance.rules, formulation.segments)
     assert as_dict(formulation.listing(len(duties))) == duties
