@@ -60,10 +60,25 @@ def gtfs(
         typer.Option(metavar="C", help="The column of trips.txt that names the train, or none."),
     ] = "block_id",
     min_turn: Annotated[
-        float, typer.Option(metavar="MINUTES", help="Least turn when trips are chained.")
-    ] = MIN_TURN,
+        float | None,
+        typer.Option(
+            metavar="MINUTES",
+            help=f"Least time between chained trips. Default: {MIN_TURN}, and 0 round a ring.",
+        ),
+    ] = None,
     keep_platforms: Annotated[
         bool, typer.Option("--keep-platforms", help="Name places by stop, not by station.")
+    ] = False,
+    day_starts: Annotated[
+        str | None,
+        typer.Option(metavar="HH:MM", help="Put the trips that leave before this after 24:00."),
+    ] = None,
+    service: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Take only the trips of this service_id. Repeatable."),
+    ] = None,
+    drop_duplicates: Annotated[
+        bool, typer.Option("--drop-duplicates", help="Keep one of each trip that stands twice.")
     ] = False,
     rules: RulesFile = None,
     force: Force = False,
@@ -96,6 +111,9 @@ def gtfs(
         min_turn=min_turn,
         keep_platforms=keep_platforms,
         rules=_rules(rules),
+        services=service or (),
+        day_starts=day_starts,
+        drop_duplicates=drop_duplicates,
     )
     _save(imported, feed, out, force)
 
@@ -200,4 +218,6 @@ def _save(imported: Imported, source: Path, out: Path, force: bool) -> None:
         raise InputError(f"--out {out} is the timetable itself. Choose another name.")
     for note in imported.notes:
         typer.echo(note, err=True)
-    save(imported.instance, out, [f"Imported from {source.name}.", *imported.notes], force)
+    save(
+        imported.instance, out, [f"Imported from {source.resolve().name}.", *imported.notes], force
+    )

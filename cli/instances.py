@@ -9,8 +9,10 @@ import typer
 
 from ..problem import InputError, Instance, generators, read_rules, write_instance
 from ..problem.cache import cache_folder
+from ..problem.files.feed_link import write_link
 from ..problem.files.instances import was_edited
 from ..problem.files.pieces import write_pieces
+from ..problem.words import counted
 
 if TYPE_CHECKING:
     from ..benchmarks.catalogue import Entry
@@ -64,6 +66,7 @@ def save(instance: Instance, out: Path, notes: Sequence[str], force: bool) -> No
         write_instance(instance, out, notes)
     elif read_rules(rules) == instance.rules:
         write_pieces(instance.pieces, out)
+        write_link(instance, out)
     else:
         raise InputError(
             f"{rules} holds rules of your own. Choose another --out, replace them with --force, "
@@ -75,5 +78,5 @@ def save(instance: Instance, out: Path, notes: Sequence[str], force: bool) -> No
         "chain": len(instance.chains),
         "place": len(instance.places),
     }
-    sizes = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
+    sizes = ", ".join(counted(n, noun) for noun, n in counts.items())
     typer.echo(f"Wrote {out} and {rules}: {sizes}.\nNext: metrocrew solve {shlex.quote(str(out))}")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..crew.instance import Instance, Piece, digest
 from ..crew.rules import Rules, rename_places
+from .feed_link import write_link
 from .pieces import read_pieces, write_pieces
 from .rules import read_rules, rules_text
 from .text import fold, read_text, replacing
@@ -34,9 +35,21 @@ def spelt_as_in(pieces: Iterable[Piece], rules: Rules) -> Rules:
 
 
 def write_instance(instance: Instance, path: str | Path, notes: Sequence[str] = ()) -> None:
-    """Write a piece table as CSV, and its rules beside it with `notes` as their opening comment."""
+    """Write an instance as a piece table, with its rules in a `.toml` file beside it.
+
+    An instance from `import_gtfs` also gets a `.feed.json` file, which `write_tods` needs.
+
+    Args:
+        instance: What to write.
+        path: The piece table, which ends in `.csv`.
+        notes: The opening comment of the rules file.
+
+    Raises:
+        InputError: If a file cannot be written.
+    """
     path = Path(path)
     write_pieces(instance.pieces, path)
+    write_link(instance, path)
     text = rules_text(instance.rules, notes)
     with replacing(path.with_suffix(".toml")) as file:
         file.write(f"{text}{_STAMP}{digest(text)}\n".encode())

@@ -26,17 +26,27 @@ def read_spans(table: Table, start: str, end: str, trains: Sequence[str]) -> lis
     spans = list(zip(*read_times(table, (start, end)), strict=True))
     if any(map(names_its_day, {*table.cells[start], *table.cells[end]})):
         return spans
-    if looks_wrapped(trains, spans):
+    if _looks_wrapped(trains, spans):
         return _unwrap(table, trains, spans)
-    across = min(spans)[0] + DAY - max(map(max, spans))
-    if across <= _PAUSE and (pause := _night_pause(spans)) is not None:
+    if (pause := _early_rows_until(spans)) is not None:
         log.warning(
             f"{table.source}: the rows before {clock(pause)} are taken to open the day. {_REMEDY}"
         )
     return spans
 
 
-def looks_wrapped(trains: Sequence[str], spans: Sequence[Span]) -> bool:
+def is_in_doubt(trains: Sequence[str], spans: Sequence[Span]) -> bool:
+    """Whether these times, as plain clock times, would be moved or would draw a warning."""
+    return _looks_wrapped(trains, spans) or _early_rows_until(spans) is not None
+
+
+def _early_rows_until(spans: Sequence[Span]) -> int | None:
+    """The end of the night's pause, if the rows before it could as well follow the last ones."""
+    across = min(spans)[0] + DAY - max(map(max, spans))
+    return night_pause(spans) if across <= _PAUSE else None
+
+
+def _looks_wrapped(trains: Sequence[str], spans: Sequence[Span]) -> bool:
     """Whether these times, written as plain clock times, would be read as wrapping."""
     return max(map(max, spans)) <= DAY and _runs_through_midnight(trains, spans) is not None
 
@@ -44,7 +54,7 @@ def looks_wrapped(trains: Sequence[str], spans: Sequence[Span]) -> bool:
 def _unwrap(table: Table, trains: Sequence[str], spans: Sequence[Span]) -> list[Span]:
     witness = _runs_through_midnight(trains, spans) or 0
     spans = [(start, end + DAY if _crosses(start, end) else end) for start, end in spans]
-    pause = _night_pause(spans)
+    pause = night_pause(spans)
     if pause is None:
         raise table.refuse(
             witness,
@@ -74,7 +84,7 @@ def _runs_through_midnight(trains: Sequence[str], spans: Sequence[Span]) -> int 
     return next(early, None)
 
 
-def _night_pause(spans: Sequence[Span]) -> int | None:
+def night_pause(spans: Sequence[Span]) -> int | None:
     """When trains start again after the pause that takes most of the small hours, or is longest."""
     pauses = []
     busy = max(0, max(end for _, end in spans) - DAY)

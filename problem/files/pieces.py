@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..crew.instance import Piece
 from ..errors import InputError
-from .midnight import looks_wrapped, read_spans
+from .midnight import is_in_doubt, read_spans
 from .places import place_names
 from .table import Table, guard, read_table
 from .text import fold, log, replacing
@@ -103,7 +103,7 @@ def write_pieces(pieces: Sequence[Piece], path: Path) -> None:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_HEADINGS)
     rows = [[p.id, p.train, hms(p.start), hms(p.end), p.origin, p.destination] for p in pieces]
-    if looks_wrapped([p.train for p in pieces], [(p.start, p.end) for p in pieces]):
+    if is_in_doubt([p.train for p in pieces], [(p.start, p.end) for p in pieces]):
         earliest = min(rows, key=lambda row: row[2])
         earliest[2] = f"0 days {earliest[2]}"
     writer.writerows(map(guard, row) for row in rows)

@@ -75,6 +75,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> str:
 
 def detect_encoding(data: bytes, source: str) -> str:
     """The encoding of `data`, which may be the start of a file. A guess comes with a warning."""
+    refuse_stand_in(data, source)
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -96,6 +97,28 @@ def detect_encoding(data: bytes, source: str) -> str:
         f"{example.decode(encoding, 'replace')[:40]!r} is misspelt, save the file as UTF-8."
     )
     return encoding
+
+
+def refuse_stand_in(data: bytes, source: str) -> None:
+    """Refuse what a download that went wrong leaves under a file's name.
+
+    Raises:
+        InputError: If `data` opens as a Git LFS or git-annex pointer, or as a web page.
+    """
+    start = data[:200].removeprefix(codecs.BOM_UTF8).lstrip().lower()
+    if start.startswith(b"version https://git-lfs."):
+        raise InputError(
+            f"{source} is a Git LFS pointer, not the file itself. "
+            "Run `git lfs pull` in its repository, or download the file."
+        )
+    if re.match(rb"(\.\./)*(\.git)?/annex/objects/", start):
+        raise InputError(
+            f"{source} is a git-annex pointer, not the file itself. Run `git annex get` on it."
+        )
+    if start.startswith((b"<!doctype html", b"<html")):
+        raise InputError(
+            f"{source} is a web page. Download the file itself, or save its table as CSV."
+        )
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -1,6 +1,6 @@
 """The last step of every import: pieces, and rules under which they make an instance."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..clock import clock, minutes
@@ -9,6 +9,8 @@ from ..crew.rules import Rules
 from ..errors import InputError
 from ..files.instances import spelt_as_in
 from ..files.text import suggest, tidy
+from ..words import counted
+from .trains import most_at_once
 from .trips import Trip
 
 
@@ -24,26 +26,32 @@ def assemble(
     name: str,
     source: str,
     pieces: Sequence[Piece],
-    trips: Iterable[Trip],
+    trips: Collection[Trip],
     rules: Rules | None,
     depots: Collection[str],
     notes: Sequence[str],
+    walks: Mapping[tuple[str, str], int] | None = None,
 ) -> Imported:
-    """An instance under `rules`, or else under defaults that are fitted to the timetable."""
+    """An instance under `rules`, or else under defaults that are fitted to the timetable.
+
+    `walks` are the seconds between two places on foot, where the timetable gives them.
+    """
     notes = list(notes)
     places = {place for piece in pieces for place in (piece.origin, piece.destination)}
     if rules is None:
-        rules = Rules(travel=_rides(trips, places))
+        on_foot = {pair: time for pair, time in (walks or {}).items() if places.issuperset(pair)}
+        rules = Rules(travel=_travel(trips, places, on_foot))
         if rules.travel:
             notes.append(
                 "Travel times are the timetable's fastest rides, rounded up to the minute, with "
-                "no wait for a train. Add any walks in the rules file."
+                f"no wait for a train{', or its walks' if on_foot else ''}. "
+                f"Add any {'other ' if on_foot else ''}walks in the rules file."
             )
         if pieces:
             rules = _fit(rules, max(pieces, key=lambda p: p.end - p.start), source, notes)
     rules = replace(rules, depots=tuple(dict.fromkeys([*rules.depots, *sorted(depots)])))
     instance = Instance(name, pieces, spelt_as_in(pieces, rules), source=source)
-    return Imported(instance, tuple(notes))
+    return Imported(instance, (_at_a_glance(instance, trips), *notes))
 
 
 def find_places(asked: Iterable[str], known: Collection[str], source: str) -> set[str]:
@@ -59,10 +67,19 @@ def find_places(asked: Iterable[str], known: Collection[str], source: str) -> se
     return found
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few of `names`, for a note."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+def _at_a_glance(instance: Instance, trips: Iterable[Trip]) -> str:
+    """The figures by which a planner would see that an import has gone wrong."""
+    pieces = instance.pieces
+    trains = len({piece.train for piece in pieces})
+    most, when = most_at_once(trips)
+    lengths = [_whole_minutes(piece.end - piece.start) // 60 for piece in pieces]
+    shortest = f"{min(lengths)} to " if min(lengths) < max(lengths) else ""
+    return (
+        f"{counted(trains, 'train')}, and at most {most:,} running at once (at {clock(when)}). "
+        f"First departure {clock(min(piece.start for piece in pieces))}, last arrival "
+        f"{clock(max(piece.end for piece in pieces))}. "
+        f"A piece lasts {shortest}{counted(max(lengths), 'minute')}."
+    )
 
 
 def _fit(rules: Rules, longest: Piece, source: str, notes: list[str]) -> Rules:
@@ -87,9 +104,11 @@ def _fit(rules: Rules, longest: Piece, source: str, notes: list[str]) -> Rules:
     return replace(rules, max_drive=drive)
 
 
-def _rides(trips: Iterable[Trip], places: Collection[str]) -> tuple[tuple[str, str, int], ...]:
-    """The fastest ride on one trip between each two of `places`."""
-    fastest: dict[tuple[str, str], int] = {}
+def _travel(
+    trips: Iterable[Trip], places: Collection[str], walks: Mapping[tuple[str, str], int]
+) -> tuple[tuple[str, str, int], ...]:
+    """The fastest walk, or ride on one trip, between each two of `places`."""
+    fastest = dict(walks)
     for trip in trips:
         left: dict[str, int] = {}
         for there, arrival, departure in zip(

@@ -15,7 +15,8 @@ from ..files.pieces import TRAIN_HEADINGS, read_trains
 from ..files.places import place_names
 from ..files.table import Table, read_table
 from ..files.text import NO_VALUE
-from .assemble import Imported, assemble, find_places, some
+from ..words import named, some
+from .assemble import Imported, assemble, find_places
 from .trains import block_runs, name_trains
 from .trips import Trip, cut_at, whole_trips
 
@@ -81,16 +82,16 @@ def import_calls(
     listed = list(_trips(table, name, max_layover))
     trips = [trip for trip in listed if trip.end > trip.start]
     if idle := [trip.id for trip in listed if trip.end <= trip.start]:
-        notes.append(f"Left out, as they do not move: trips {some(idle, 50)}.")
+        notes.append(f"Left out, for want of any movement: {named('trip', idle, 50)}.")
 
     trains = name_trains(block_runs(trips))
     if split := sorted({run[0].block for train, run in trains.items() if train != run[0].block}):
-        notes.append(f"Split where they jump place or overlap: trains {some(split)}.")
+        notes.append(f"Split where trips jump place or overlap: {named('train', split)}.")
     pieces = cut_at(trains, relief | depots, max_layover) if relief else whole_trips(trains)
     ends = {place for piece in pieces for place in (piece.origin, piece.destination)}
     if relief and (others := sorted(ends - relief - depots)):
         notes.append(f"Trains also start, end or stand for long at {some(others)}.")
-    return assemble(Path(path).stem, table.source, pieces, trips, rules, depots, notes)
+    return assemble(Path(path).stem, table.source, list(pieces), trips, rules, depots, notes)
 
 
 def _trips(table: Table, name: Mapping[str, str], max_layover: int) -> Iterator[Trip]:

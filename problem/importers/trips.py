@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, pairwise
+from itertools import count
+from typing import NamedTuple
 
 from ..crew.instance import Piece
 
@@ -17,6 +18,11 @@ class Trip:
     departures: Sequence[int]
     block: str = ""
     """The train that the timetable gives it, if any."""
+    route: str = ""
+    joins_line: bool = False
+    """Whether its train comes from work on a route that is not imported."""
+    leaves_line: bool = False
+    """Whether its train goes on to such work."""
 
     @property
     def start(self) -> int:
@@ -35,43 +41,67 @@ class Trip:
         return self.places[-1]
 
 
+class Stretch(NamedTuple):
+    """A trip from its call at position `first` to its call at position `last`."""
+
+    trip: Trip
+    first: int
+    last: int
+
+
 Trains = Mapping[str, Sequence[Trip]]
 """Each train's trips in time order. Each starts where the last one ended."""
 
 
-def whole_trips(trains: Trains) -> list[Piece]:
-    """A piece for each trip."""
-    return [
-        Piece(trip.id, train, trip.start, trip.end, trip.origin, trip.destination)
+def whole_trips(trains: Trains) -> dict[Piece, list[Stretch]]:
+    """A piece for each trip, with the stretch that it covers."""
+    return {
+        Piece(trip.id, train, trip.start, trip.end, trip.origin, trip.destination): [
+            Stretch(trip, 0, len(trip.places) - 1)
+        ]
         for train, trips in trains.items()
         for trip in trips
-    ]
+    }
 
 
-def cut_at(trains: Trains, relief: Collection[str], max_layover: int) -> list[Piece]:
-    """Pieces between calls at `relief`, and where a train starts, ends or stands for long.
+def cut_at(trains: Trains, relief: Collection[str], max_layover: int) -> dict[Piece, list[Stretch]]:
+    """Pieces between calls at `relief`, each with the stretches of trips that it covers.
 
-    Elsewhere the driver stays with the train, also when it turns.
+    A piece also ends where its train ends, stands for over `max_layover`, or leaves for a route
+    that is not imported. Elsewhere the driver stays with the train, also when it turns.
     """
-    pieces = []
+    pieces = {}
     for train, trips in trains.items():
         numbers = count(1)
-        origin, start = trips[0].origin, trips[0].start
-        for place, arrival, departure in _later_calls(trips):
-            must_cut = departure is None or departure - arrival > max_layover
-            if arrival > start and (must_cut or place in relief):
-                pieces.append(
-                    Piece(f"{train}-{next(numbers)}", train, start, arrival, origin, place)
-                )
-                origin, start = place, departure or arrival
-            elif must_cut and departure is not None:
-                origin, start = place, departure
+        for covered in _cuts(trips, relief, max_layover):
+            (head, first, _), (tail, _, last) = covered[0], covered[-1]
+            times = head.departures[first], tail.arrivals[last]
+            places = head.places[first], tail.places[last]
+            pieces[Piece(f"{train}-{next(numbers)}", train, *times, *places)] = covered
     return pieces
 
 
-def _later_calls(trips: Sequence[Trip]) -> Iterator[tuple[str, int, int | None]]:
-    """A train's calls after its first. A turn is one call, and the last has no departure."""
-    for trip, following in pairwise([*trips, None]):
-        assert trip is not None
-        yield from zip(trip.places[1:-1], trip.arrivals[1:-1], trip.departures[1:-1], strict=True)
-        yield trip.destination, trip.end, following.start if following else None
+def _cuts(
+    trips: Sequence[Trip], relief: Collection[str], max_layover: int
+) -> Iterator[list[Stretch]]:
+    """The stretches of each of a train's pieces. No piece is without duration."""
+    covered: list[Stretch] = []
+    for trip, following in zip(trips, [*trips[1:], None], strict=True):
+        first, final = 0, len(trip.places) - 1
+        for call in range(1, final + 1):
+            arrival = trip.arrivals[call]
+            if call < final:
+                must_cut = trip.departures[call] - arrival > max_layover
+            else:
+                must_cut = not following or following.start - arrival > max_layover
+                must_cut = must_cut or trip.leaves_line
+            if not (must_cut or call == final or trip.places[call] in relief):
+                continue
+            whole = [*covered, Stretch(trip, first, call)]
+            has_moved = arrival > whole[0].trip.departures[whole[0].first]
+            if must_cut or (has_moved and trip.places[call] in relief):
+                if has_moved:
+                    yield whole
+                covered, first = [], call
+            elif call == final:
+                covered = whole

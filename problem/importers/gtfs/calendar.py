@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
-from datetime import date
+from datetime import date, timedelta
 
 from ...errors import InputError
 from .feed import Feed
@@ -37,7 +37,7 @@ class Calendar:
         if feed.has(name := "calendar.txt"):
             columns = ("service_id", "start_date", "end_date", *_WEEKDAYS)
             for row, (service, first, last, *flags) in feed.rows(name, columns):
-                if not set(flags) <= {"0", "1"}:
+                if not set(flags) <= {"0", "1", ""}:
                     raise feed.refuse(name, row, "each weekday must be 0 or 1.")
                 runs = [flag == "1" for flag in flags]
                 self._weekly.append((service, day(name, row, first), day(name, row, last), runs))
@@ -63,6 +63,13 @@ class Calendar:
             if first <= day <= last and runs[day.weekday()]
         }
         return {service for service in weekly | set(exceptions) if exceptions.get(service, True)}
+
+    def days_of_all(self, services: set[str], near: date) -> list[date]:
+        """The days within a year of `near` on which every one of `services` runs."""
+        first, last = self.period(services) or (near, near)
+        steps = range(max(-366, (first - near).days), min(366, (last - near).days) + 1)
+        days = (near + timedelta(step) for step in steps)
+        return [day for day in days if services <= self.services(day)]
 
     def period(self, services: Collection[str]) -> tuple[date, date] | None:
         """The first and last date that the calendar gives for any of `services`."""

@@ -3,45 +3,58 @@
 import csv
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ...errors import InputError
 from ...files.limits import MAX_FEED_BYTES, MAX_FEED_ROWS, MAX_TABLE_ROWS
-from ...files.text import detect_encoding, tidy
+from ...files.text import detect_encoding, fold, refuse_stand_in, tidy
+from ...words import some
 
 _SAMPLE_BYTES = 1 << 22
 _MAX_LINE = 1 << 20
+_HEADER_WITHIN = 50
+_GIVE_A_FEED = "Give the feed as a zip or a folder."
 _HELD_WHOLE = ("stops.txt", "routes.txt", "calendar.txt")
 _OPEN_QUOTE = "a cell runs over a line break. Close its quotation mark, or remove the break."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError)
 
 
 class Feed:
-    """A GTFS feed. Its files may lie in a subfolder, and have names in any letter case."""
+    """A GTFS feed, or another set of such tables, which is known by its file `anchor`.
 
-    def __init__(self, path: str | Path) -> None:
+    The files may lie in a subfolder, have names in any letter case, and end in `.csv`.
+    """
+
+    def __init__(self, path: str | Path, anchor: str = "trips.txt") -> None:
         self.path = Path(path)
         sizes = self._sizes()
+        # Where both exist, the `.txt` comes later, and takes the place of the `.csv`.
+        names = {member: _table_name(member) for member in sorted(sizes, key=str.lower)}
         homes = sorted(
-            (name.parent for name in map(PurePosixPath, sizes) if name.name.lower() == "trips.txt"),
+            dict.fromkeys(PurePosixPath(m).parent for m, name in names.items() if name == anchor),
             key=lambda home: len(home.parts),
         )
         if not homes:
-            raise InputError(f"{path} holds no trips.txt. Give a GTFS feed, as a zip or a folder.")
+            inner = [member for member in names if member.lower().endswith(".zip")]
+            remedy = f"Give one of the zips in it: {some(inner)}." if inner else _GIVE_A_FEED
+            raise InputError(f"{path} holds no {anchor}. {remedy}")
         if len(homes) > 1 and homes[0].parts:
             raise InputError(f"{path} holds several feeds ({homes[0]}, {homes[1]}). Give one.")
         self._members = {
-            PurePosixPath(name).name.lower(): (name, size)
-            for name, size in sizes.items()
-            if PurePosixPath(name).parent == homes[0]
+            name: (member, sizes[member])
+            for member, name in names.items()
+            if PurePosixPath(member).parent == homes[0]
         }
         self._encodings: dict[str, str] = {}
+        self._spellings: dict[str, str] = {}
 
     def has(self, name: str) -> bool:
         return name in self._members
@@ -54,41 +67,67 @@ class Feed:
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's number and tidy cells. An optional column that is not there is blank."""
         for number, cells in self.raw_rows(name, required, optional):
-            yield number, tuple(map(tidy, cells))
+            tidied = tuple(map(tidy, cells))
+            if tidied != cells:
+                self._spellings.update(zip(tidied, map(str.strip, cells), strict=True))
+            yield number, tidied
+
+    def as_written(self, cell: str) -> str:
+        """An id that `rows` gave, with the doubled spaces and the like that it has in the feed."""
+        return self._spellings.get(cell, cell)
 
     def raw_rows(
         self, name: str, required: Sequence[str], optional: Sequence[str] = ()
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
         """As `rows`, with the cells as they stand, for the one file that is large."""
         with self._lines(name) as lines:
-            first = next((line for line in lines if line.strip()), "")
-            delimiter = max(",;\t", key=first.count)
-            header = [tidy(cell).lower() for cell in next(csv.reader([first], delimiter=delimiter))]
-            if not header:
+            found = self._header(name, lines, required, optional)
+            if found is None:
                 return
-            for column in required:
-                if column not in header:
-                    raise self.refuse(name, 1, f"the header has no column {column!r}. Add it.")
-            width = len(header)
+            above, delimiter, written = found
+            header, width = list(map(_column_name, written)), len(written)
             pick = itemgetter(
                 *(header.index(c) if c in header else -1 for c in (*required, *optional))
             )
             reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
             try:
-                for number, cells in enumerate(reader, 2):
+                for number, cells in enumerate(reader, above + 1):
                     if len(cells) != width:
                         if "".join(cells[width:]).strip():
                             raise self.refuse(
                                 name, number, "there are too many cells. Quote text with commas."
                             )
                         cells += [""] * (width - len(cells))
-                    if cells[0].strip() or "".join(cells).strip():
-                        if reader.line_num >= number and any("\n" in c for c in pick([*cells, ""])):
+                    if (cells[0].strip() or "".join(cells).strip()) and cells != written:
+                        is_folded = reader.line_num + above > number
+                        if is_folded and any("\n" in c for c in pick([*cells, ""])):
                             raise self.refuse(name, number, _OPEN_QUOTE)
                         cells.append("")
                         yield number, pick(cells)
             except csv.Error as error:
-                raise self.refuse(name, reader.line_num, f"this is not CSV ({error}).") from None
+                row = reader.line_num + above
+                raise self.refuse(name, row, f"this is not CSV ({error}).") from None
+
+    def _header(
+        self, name: str, lines: Iterator[str], required: Sequence[str], optional: Sequence[str]
+    ) -> tuple[int, str, list[str]] | None:
+        """The row, delimiter and cells of the header, below any title. None in an empty file."""
+        nearest: tuple[int, list[str]] | None = None
+        for number, line in enumerate(islice(lines, _HEADER_WITHIN), 1):
+            delimiter = max(",;\t|", key=line.count)
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error as error:
+                raise self.refuse(name, number, f"this is not CSV ({error}).") from None
+            names = set(map(_column_name, cells))
+            lacking = [column for column in required if column not in names]
+            if not lacking and not names.isdisjoint([*required, *optional]):
+                return number, delimiter, cells
+            if lacking and any(names) and (nearest is None or len(lacking) < len(nearest[1])):
+                nearest = number, lacking
+        if nearest is None:
+            return None
+        raise self.refuse(name, nearest[0], f"the header has no column {nearest[1][0]!r}. Add it.")
 
     def _sizes(self) -> dict[str, int]:
         if self.path.is_dir():
@@ -102,9 +141,9 @@ class Feed:
             with zipfile.ZipFile(self.path) as archive:
                 return {member.filename: member.file_size for member in archive.infolist()}
         except (*_DAMAGE, ValueError):
-            raise InputError(
-                f"{self.path} is not a whole zip file. Give a GTFS feed, as a zip or a folder."
-            ) from None
+            with suppress(OSError), self.path.open("rb") as file:
+                refuse_stand_in(file.read(1024), str(self.path))
+            raise InputError(f"{self.path} is not a whole zip file. {_GIVE_A_FEED}") from None
 
     @contextmanager
     def _open(self, member: str) -> Iterator[IO[bytes]]:
@@ -138,11 +177,22 @@ class Feed:
                     _check_rows(file, size, name, source)
                     self._encodings[name] = detect_encoding(file.read(_SAMPLE_BYTES), source)
                     file.seek(0)
-                yield lines(io.TextIOWrapper(file, self._encodings[name]))
+                with io.TextIOWrapper(file, self._encodings[name]) as text:
+                    yield lines(text)
         except UnicodeDecodeError:
             raise InputError(f"{source} is not all in one encoding. Save it as UTF-8.") from None
         except _DAMAGE as error:
             raise InputError(f"{source} cannot be read ({error}). Get the feed again.") from None
+
+
+def _table_name(member: str) -> str:
+    """`gtfs/Trips.CSV` as `trips.txt`, and likewise `trips.txt.txt`, as Notepad saves it."""
+    return re.sub(r"(\.txt|\.csv)+$", ".txt", PurePosixPath(member).name.lower())
+
+
+def _column_name(heading: str) -> str:
+    """`Stop ID` as `stop_id`."""
+    return re.sub(r"[ -]", "_", fold(tidy(heading)).strip('"'))
 
 
 def _check_rows(file: IO[bytes], size: int, name: str, source: str) -> None:

@@ -1,28 +1,33 @@
 """One day of some routes of a feed, as an instance."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from ...clock import minutes
+from ...clock import clock
 from ...crew.rules import Rules
 from ...errors import InputError
-from ...files.limits import MAX_TRIPS
+from ...files.feed_link import FeedInstance
 from ...files.places import place_names
-from ...files.text import NO_VALUE, tidy
-from ..assemble import Imported, assemble, find_places, some
-from ..trains import Run, block_runs, chain, name_trains
-from ..trips import Trip, cut_at, whole_trips
+from ...files.text import tidy
+from ...files.times import DAY, parse_clock
+from ...words import counted, some
+from ..assemble import Imported, assemble, find_places
+from ..trips import cut_at, whole_trips
+from . import doubts
 from .calendar import Calendar
 from .feed import Feed
-from .offer import find_routes, read_routes
-from .stations import Stop, lineage, read_stops, stations
-from .stop_times import read_frequencies, read_trips, repeat
+from .frequencies import read_frequencies, repeat
+from .linking import link_to_feed
+from .selection import Selection, select_trips
+from .stations import Stop, join_termini, lineage, read_stops, stop_places
+from .stop_times import FeedTrip, read_ends, read_trips
+from .transfers import read_transfers
+from .vehicles import find_trains
 
 MIN_TURN = 3
-"""Minutes that a train needs between two trips, where the feed does not say which it runs."""
+"""Minutes that a train needs to turn, where the feed does not say which trip it runs next."""
 
 
 def import_gtfs(
@@ -34,43 +39,77 @@ def import_gtfs(
     depots: Collection[str] = (),
     places: Mapping[str, str] | None = None,
     block_column: str = "block_id",
-    min_turn: float = MIN_TURN,
+    min_turn: float | None = None,
     keep_platforms: bool = False,
     rules: Rules | None = None,
+    services: Collection[str] = (),
+    day_starts: str | None = None,
+    drop_duplicates: bool = False,
 ) -> Imported:
-    """A piece for each trip, or with `relief` the pieces between those stations.
+    """Import one service day of some routes of a GTFS feed.
 
-    `block_column` of `trips.txt` names the train; `"none"` has all trips chained, with at least
-    `min_turn` minutes between them. `keep_platforms` names places by stop and not by station.
+    Args:
+        path: The feed, as a zip or a folder.
+        routes: The routes, by id, short name or long name.
+        day: The service day.
+        relief: The stations where drivers change, by name or stop id. Without any, each trip is
+            a piece.
+        depots: The stations where an arriving train ends its chain.
+        places: New names for places, by old name. `*` in an old name stands for anything.
+        block_column: The column of `trips.txt` that names the train, or `"none"`.
+        min_turn: The least minutes between two trips that are chained. By default a train needs 3
+            to turn, and none to run on round a ring.
+        keep_platforms: Whether to name places by stop, and not by station.
+        rules: The rules. By default they are fitted to the timetable.
+        services: If any are given, only the trips with these `service_id`s are taken.
+        day_starts: A time such as `"03:00"`. Trips that leave before it are put after 24:00.
+        drop_duplicates: Whether to keep only one of several trips with the same places and times.
+
+    Returns:
+        The instance, which remembers the feed's trips for `write_tods`, and notes on what was
+        assumed, changed or left out.
+
+    Raises:
+        InputError: If the feed cannot be read, or has no such route, station or trips.
     """
-    if not 0 <= min_turn <= 24 * 60:
+    if min_turn is not None and not 0 <= min_turn <= 24 * 60:
         raise InputError(f"The least turn time is {min_turn}: give minutes, from 0 to 1440.")
-    feed, notes = Feed(path), list[str]()
-    chosen, listed = _choose_trips(feed, routes, day, tidy(block_column).lower(), notes)
-    stops = read_stops(feed)
-    starts = read_frequencies(feed, chosen)
-    trips = [t for t in read_trips(feed, chosen, listed, list(stops), notes) if t.end > t.start]
-    if left_out := sorted(chosen.keys() - {trip.id for trip in trips}):
-        notes.append(
-            f"Left out, for want of two stops at different times: {len(left_out)} of "
-            f"{len(chosen)} trips ({some(left_out, 50)})."
-        )
-    if not trips:
-        raise InputError(f"{path}: stop_times.txt has no times for these {len(chosen)} trips.")
+    turn = round(60 * (MIN_TURN if min_turn is None else min_turn))
+    opening = 0 if day_starts is None else parse_clock(day_starts)
+    if opening is None or opening > DAY // 2:
+        raise InputError(f"The day cannot start at {day_starts!r}: give a time up to 12:00.")
+    routes, relief, depots, services = map(_several, (routes, relief, depots, services))
 
-    used = {stop for trip in trips for stop in trip.places}
-    place = (
-        {s: stops[s].name for s in used} if keep_platforms else stations(stops, used, trips, notes)
-    )
+    feed, notes = Feed(path), list[str]()
+    calendar = Calendar(feed)
+    column = tidy(block_column).lower()
+    selection = select_trips(feed, calendar, routes, day, services, column, notes)
+    stops = read_stops(feed)
+    links, walks = read_transfers(feed, selection.chosen.keys() | selection.others.keys())
+    periods = read_frequencies(feed, selection.chosen, notes)
+    trips = _moving_trips(feed, selection, stops, notes)
+
+    place = stop_places(stops, {s for trip in trips for s in trip.stops}, keep_platforms, notes)
+    if not keep_platforms:
+        place = join_termini(stops, place, trips, links, notes)
     name = place_names(place.values(), places or {}, str(path))
     place = {stop: name[station] for stop, station in place.items()}
-    trips = [replace(trip, places=[place[stop] for stop in trip.places]) for trip in trips]
-    if starts:
-        trips = list(repeat(feed, trips, starts))
-        notes.append(f"frequencies.txt repeats {len(starts)} trips, at exactly its headways.")
-    notes.insert(0, f"{len(trips)} trips of {', '.join(routes)} on {day:%A} {day}.")
+    trips = [replace(trip, places=[place[stop] for stop in trip.stops]) for trip in trips]
+    if periods:
+        trips = list(repeat(feed, trips, periods))
+    if moved := sum(trip.start < opening for trip in trips):
+        trips = _from(opening, trips)
+        notes.append(f"Put after 24:00: {counted(moved, 'trip')} before {clock(opening)}.")
+    if day_starts is None:
+        notes += doubts.night_trips(trips)
+    trips = _with_duplicates(trips, drop_duplicates, notes)
 
-    trains = _trains(trips, round(min_turn * 60), notes)
+    blocks = {trip.block for trip in trips} - {""}
+    sharing = {trip: row for trip, row in selection.others.items() if row.block in blocks}
+    others = _from(opening, read_ends(feed, sharing))
+    trains = find_trains(trips, others, links, turn, 0 if min_turn is None else turn, notes)
+    notes += doubts.too_many_trains(feed, selection, stops, trips, len(trains), turn)
+
     depots = _named([*depots, *(rules.depots if rules else ())], stops, place, str(path))
     if relief:
         cuts = _named(relief, stops, place, str(path)) | depots
@@ -79,85 +118,74 @@ def import_gtfs(
             f"Drivers change only at {some(sorted(cuts), 12)}, and where a train starts, ends "
             "or stands for long."
         )
+        notes += doubts.doubtful_reliefs(pieces)
     else:
         pieces = whole_trips(trains)
-    return assemble(feed.path.stem, str(path), pieces, trips, rules, depots, notes)
+
+    link = link_to_feed(feed, calendar, day, selection.chosen, stops, place, trips, pieces)
+    on_foot = _walks(walks, link.places)
+    made = assemble(feed.path.stem, str(path), list(pieces), trips, rules, depots, notes, on_foot)
+    title = f"{counted(len(trips), 'trip')} of {', '.join(routes)} on {day:%A} {day}."
+    return Imported(FeedInstance(made.instance, link), (title, *made.notes))
 
 
-def _choose_trips(
-    feed: Feed, asked: Collection[str], day: date, block_column: str, notes: list[str]
-) -> tuple[dict[str, str], set[str]]:
-    """The block of each trip of the routes asked for that runs on the day, and every trip's id."""
-    routes = set(find_routes(feed, asked, read_routes(feed)))
-    calendar = Calendar(feed)
-    running, known = calendar.services(day), calendar.known
-    columns = ["trip_id", "route_id", "service_id", block_column]
-    required = 3 if block_column in ("block_id", "none") else 4
-    chosen: dict[str, str] = {}
-    others: Counter[tuple[str, str]] = Counter()
-    services, served, listed, undated = set(), set(), set(), []
-    for row, cells in feed.rows("trips.txt", columns[:required], columns[required:]):
-        trip, route, service, block = cells
-        block = "" if block in NO_VALUE else block
-        is_repeated = trip in chosen or (trip in listed and route in routes and service in running)
-        if is_repeated or not trip:
-            fault = f"{trip!r} is not unique" if trip else "is blank"
-            raise feed.refuse("trips.txt", row, f"trip_id {fault}. Give each trip its own.")
-        listed.add(trip)
-        if route in routes:
-            services.add(service)
-            if service not in known:
-                undated.append(trip)
-        if service not in running:
-            continue
-        if route in routes:
-            chosen[trip] = block
-            served.add(route)
-            if len(chosen) > MAX_TRIPS:
-                raise InputError(
-                    f"{feed.path}: the limit is {MAX_TRIPS:,} trips. Choose fewer routes."
-                )
-        elif block:
-            others[block, route] += 1
-    if not chosen:
-        period = calendar.period(services)
-        dates = "The feed has no dates for it."
-        if period:
-            dates = (
-                f"The feed has it from {period[0]} to {period[1]}; leave out --date to see a day."
-            )
-        raise InputError(f"{feed.path}: {', '.join(asked)} has no trips on {day:%A} {day}. {dates}")
-    if undated:
-        notes.append(f"Left out, as the calendar lacks their service: trips {some(undated, 50)}.")
-    if routes - served:
-        notes.append(f"No trips that day on {some(sorted(routes - served))}.")
-    blocks = set(chosen.values())
-    if shared := {key: count for key, count in others.items() if key[0] in blocks}:
-        notes.append(
-            f"These blocks also work {sum(shared.values())} trips of routes that were not chosen "
-            f"({some(sorted({route for _, route in shared}))}). That time counts as standing; "
-            "add those routes to crew them too."
+def _several(names: Collection[str]) -> Collection[str]:
+    """One name stands for itself, and not for its letters."""
+    return [names] if isinstance(names, str) else names
+
+
+def _moving_trips(
+    feed: Feed, selection: Selection, stops: Mapping[str, Stop], notes: list[str]
+) -> list[FeedTrip]:
+    """The chosen trips that call at two times or more."""
+    chosen = selection.chosen
+    trips = read_trips(feed, chosen, selection.listed, list(stops), notes)
+    trips = [trip for trip in trips if trip.end > trip.start]
+    if not trips:
+        raise InputError(
+            f"{feed.path}: stop_times.txt has no times for the {counted(len(chosen), 'trip')} of "
+            "that day. Check that its trip_ids are those of trips.txt."
         )
-    return chosen, listed
-
-
-def _trains(trips: Sequence[Trip], min_turn: int, notes: list[str]) -> dict[str, Run]:
-    blocks = {trip.block for trip in trips}
-    if len(trips) > 2 and len(blocks - {""}) == len(trips):
-        notes.append("Each block holds one trip, so the blocks are ignored.")
-        trips = [replace(trip, block="") for trip in trips]
-    runs = block_runs(trips)
-    parts = Counter(run[0].block for run in runs)
-    if split := sorted(block for block, count in parts.items() if block and count > 1):
-        notes.append(f"Split where they jump place or overlap: blocks {some(split)}.")
-    if parts[""]:
-        runs = chain(runs, min_turn)
+    if left_out := sorted(chosen.keys() - {trip.id for trip in trips}):
         notes.append(
-            f"{parts['']} trips have no block. They are chained into the fewest trains "
-            f"({len(runs)} in all) with turns of at least {minutes(min_turn)} minutes; "
-            "the operator's own workings may differ."
+            f"Left out, for want of two stops at different times: {len(left_out)} of "
+            f"{len(chosen)} trips ({some(left_out, 50)})."
         )
-    return name_trains(runs)
+    return trips
+
+
+def _from(opening: int, trips: Sequence[FeedTrip]) -> list[FeedTrip]:
+    """`trips` in a day that starts at `opening`, so that the earlier ones close it."""
+    return [trip.later(DAY) if trip.start < opening else trip for trip in trips]
+
+
+def _with_duplicates(trips: list[FeedTrip], drop: bool, notes: list[str]) -> list[FeedTrip]:
+    """`trips` with those that stand twice noted, and left out if `drop` is set."""
+    twice = doubts.duplicates(trips)
+    if not twice:
+        return trips
+    finding = (
+        f"{counted(len(twice), 'trip stands', 'trips stand')} twice, with the same places and "
+        f"times: {some([f'{copy.id} as {original.id}' for copy, original in twice])}."
+    )
+    if not drop:
+        notes.append(f"{finding} Each gets a driver; --drop-duplicates keeps one of each.")
+        return trips
+    notes.append(f"{finding} One of each is kept.")
+    copies = {copy.id for copy, _ in twice}
+    return [trip for trip in trips if trip.id not in copies]
+
+
+def _walks(
+    walks: Mapping[tuple[str, str], int], place: Mapping[str, str]
+) -> dict[tuple[str, str], int]:
+    """The shortest of the feed's walks between each two places."""
+    longest_first = sorted(walks.items(), key=lambda walk: -walk[1])
+    return {
+        (place[here], place[there]): seconds
+        for (here, there), seconds in longest_first
+        if here in place and there in place and place[here] != place[there]
+    }
 
 
 def _named(

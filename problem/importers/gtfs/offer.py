@@ -1,15 +1,16 @@
 """What a feed offers: its routes, and when they run."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from ...errors import InputError
-from ...files.text import suggest, tidy
+from ...files.text import tidy
 from .calendar import Calendar
 from .feed import Feed
+from .frequencies import count_departures
+from .routes import find_routes, read_routes
 
 _MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "5": "cable tram"}
 _MODES |= {"6": "aerial lift", "7": "funicular", "11": "trolleybus", "12": "monorail"}
@@ -20,7 +21,7 @@ _DAYS_SEARCHED = 370
 
 @dataclass(frozen=True)
 class Offer:
-    """A route, and its rows in `trips.txt` on `day`. Dates are None if it never runs."""
+    """A route, and its trips on `day`, repeated ones included. Dates are None if it never runs."""
 
     route: str
     name: str
@@ -34,12 +35,29 @@ class Offer:
 def describe_feed(
     path: str | Path, day: date | None = None, routes: Collection[str] = ()
 ) -> list[Offer]:
-    """Each of `routes`, or of all, with its trips on `day`, or else on its first busiest day."""
+    """List the routes of a GTFS feed.
+
+    Args:
+        path: The feed, as a zip or a folder.
+        day: The day whose trips are counted. By default, each route's first busiest day.
+        routes: The routes to list, by id or name. By default, all.
+
+    Returns:
+        For each route its name, mode, first and last dates, the day, and its trips on that day.
+
+    Raises:
+        InputError: If the feed cannot be read, or has no such route.
+    """
     feed = Feed(path)
     calendar = Calendar(feed)
+    known = read_routes(feed)
+    chosen = dict.fromkeys(find_routes(feed, routes, known) or known)
+    rows = feed.rows("trips.txt", ("trip_id", "route_id", "service_id"))
+    listed = {trip: (route, service) for _, (trip, route, service) in rows if route in chosen}
+    repeats = count_departures(feed, listed)
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    for _, (route, service) in feed.rows("trips.txt", ("route_id", "service_id")):
-        counts[route][service] += 1
+    for trip, (route, service) in listed.items():
+        counts[route][service] += repeats.get(trip, 1)
     running: dict[date, set[str]] = {}
 
     def trips(route: str, when: date) -> int:
@@ -48,8 +66,7 @@ def describe_feed(
         return sum(n for service, n in counts[route].items() if service in running[when])
 
     offers = []
-    known = read_routes(feed)
-    for route in find_routes(feed, routes, known) or known:
+    for route in chosen:
         short, long, kind = known[route]
         first, last = calendar.period(counts[route]) or (None, None)
         shown = day
@@ -64,37 +81,3 @@ def describe_feed(
             Offer(route, name, mode, first, last, shown, trips(route, shown) if shown else 0)
         )
     return offers
-
-
-def read_routes(feed: Feed) -> dict[str, tuple[str, ...]]:
-    """Each route's short name, long name and type, by its id."""
-    rows = feed.rows(
-        "routes.txt", ("route_id",), ("route_short_name", "route_long_name", "route_type")
-    )
-    return {cells[0]: cells[1:] for _, cells in rows}
-
-
-def find_routes(
-    feed: Feed, asked: Iterable[str], routes: Mapping[str, tuple[str, ...]]
-) -> list[str]:
-    """The ids of the routes that a user names by id, or else by short or long name."""
-    found = []
-    for word in map(tidy, asked):
-        named = [
-            r
-            for r, cells in routes.items()
-            if word.casefold() in map(str.casefold, (r, *cells[:2]))
-        ]
-        if word in routes:
-            found.append(word)
-        elif len(named) == 1:
-            found += named
-        elif named:
-            raise InputError(
-                f"{feed.path}: {word!r} names several routes. Use one of: {', '.join(named[:20])}."
-            )
-        elif "," in word:
-            found += find_routes(feed, word.split(","), routes)
-        else:
-            raise InputError(f"{feed.path} has no route {word!r}. {suggest(word, routes)}")
-    return list(dict.fromkeys(found))

@@ -2,25 +2,33 @@
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from ..assemble import some
-from ..trips import Trip
+from ...files.text import NO_VALUE, fold
+from ...words import some
 from .feed import Feed
+from .stop_times import FeedTrip
 
 _ACROSS_THE_STREET = 150
+"""Metres within which a stop where trips end and one where they start are one terminus."""
+_ROUND_THE_CORNER = 400
+"""The same, where the feed says that one vehicle works both trips."""
 _ANOTHER_STATION = 1000
 """Metres beyond which two stops of one name are two places."""
 _PLATFORM = re.compile(
-    r"[\s,(-]+((platform|track|gleis|quai|voie|and[eé]n|binario|spoor) ?\w{1,2}"
-    r"|(north|south|east|west|in|out)bound( platform)?)\)?$|\(?[上下]行\)?$",
+    r"[\s,(-]+((platform|plataforma|track|gleis|bahnsteig|quai|voie|and[eé]n|binario|spoor"
+    r"|perr?on) ?\w{1,2}|(north|south|east|west|in|out)bound( platform)?|[NSEW]B)\)?$"
+    r"|\(?[上下]行\)?$",
     re.IGNORECASE,
 )
 
 
 class Stop(NamedTuple):
+    """A row of `stops.txt`."""
+
     name: str
     parent: str
     position: tuple[float, float] | None
@@ -35,7 +43,9 @@ def read_stops(feed: Feed) -> dict[str, Stop]:
             position = (float(lat.replace(",", ".")), float(lon.replace(",", ".")))
         except ValueError:
             position = (math.nan, math.nan)
-        stops[stop] = Stop(name or stop, parent, position if math.isfinite(sum(position)) else None)
+        is_known = math.isfinite(sum(position)) and any(position)
+        name = stop if not name or name in NO_VALUE else name
+        stops[stop] = Stop(name, parent, position if is_known else None)
     stops.pop("", None)
     return stops
 
@@ -48,47 +58,129 @@ def lineage(stops: Mapping[str, Stop], stop: str) -> list[str]:
     return line
 
 
-def stations(
-    stops: Mapping[str, Stop], used: Collection[str], trips: Sequence[Trip], notes: list[str]
+def stop_places(
+    stops: Mapping[str, Stop], used: Collection[str], keep_platforms: bool, notes: list[str]
 ) -> dict[str, str]:
-    """The place of each stop in use: its parent station, or the stops that are plainly one."""
-    top = {stop: lineage(stops, stop)[-1] for stop in sorted(used)}
-    names = {}
-    by_name = defaultdict(list)
-    for station in dict.fromkeys(top.values()):
-        name = stops[station].name
-        by_name[(_PLATFORM.sub("", name) or name).casefold()].append(station)
-    for namesakes in by_name.values():
-        first = namesakes[0]
-        common = _PLATFORM.sub("", stops[first].name) or stops[first].name
-        sites: list[str] = []
-        for station in namesakes:
-            near = (s for s in sites if (_metres(stops[s], stops[station]) or 0) < _ANOTHER_STATION)
-            site = next(near, station)
-            if site == station:
-                sites.append(site)
-            names[station] = common if site == first else f"{common} ({site})"
-    places = {stop: names[station] for stop, station in top.items()}
-    joined = _turning_pairs(stops, places, trips)
-    if joined:
-        pairs = [f"{old} with {new}" for old, new in joined.items()]
+    """The place of each stop in use: its station, or with `keep_platforms` its own name.
+
+    Stops of one name are one place, unless they lie far apart or the feed puts them in two
+    stations. The first keeps the name, and each other has its id added.
+    """
+    namesakes: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
+    for stop in sorted(used):
+        station = lineage(stops, stop)[-1]
+        name = stops[stop].name
+        if not keep_platforms:
+            name = _PLATFORM.sub("", stops[station].name) or stops[station].name
+        namesakes[fold(name)].append((stop, station, name))
+
+    places, apart, far = {}, [], []
+    for members in namesakes.values():
+        name = members[0][2]
+        declared = {station for stop, station, _ in members if station != stop}
+        sites: list[list[str]] = []
+        for station in dict.fromkeys(station for _, station, _ in members):
+            site = next((s for s in sites if _may_join(stops, s, station, declared)), None)
+            if site is None:
+                sites.append([station])
+                continue
+            site.append(station)
+            if (metres := _metres(stops[site[0]], stops[station])) and metres > _ROUND_THE_CORNER:
+                far.append(f"{name} ({site[0]} and {station}, {metres:.0f} m)")
+        names = [name, *(f"{name} ({site[0]})" for site in sites[1:])]
+        place = {station: names[n] for n, site in enumerate(sites) for station in site}
+        places.update({stop: place[station] for stop, station, _ in members})
+        if len(sites) > 1:
+            apart.append(" and ".join(names))
+    if apart:
+        notes.append(
+            f"Kept apart, as different stations of one name: {some(apart)}. "
+            "If two are one place, rename one with --place."
+        )
+    if far:
+        notes.append(
+            f"Taken as one place for their name, though far apart: {some(far)}. "
+            "If they are two, give them two names in stops.txt."
+        )
+    return places
+
+
+def join_termini(
+    stops: Mapping[str, Stop],
+    places: Mapping[str, str],
+    trips: Sequence[FeedTrip],
+    links: Mapping[str, Sequence[str]],
+    notes: list[str],
+) -> dict[str, str]:
+    """`places`, with a stop where trains arrive joined to the one nearby from which they return."""
+    joined = _by_balance(stops, places, trips) | _by_vehicles(stops, places, trips, links)
+    renamed = dict(places)
+    pairs = []
+    for arrival, departure in joined.items():
+        old, new = renamed[arrival], renamed[departure]
+        if old != new:
+            renamed = {stop: new if place == old else place for stop, place in renamed.items()}
+            pairs.append(f"{old} with {new}")
+    if pairs:
         notes.append(f"Taken as one place, since trains turn between them: {some(pairs)}.")
-    return {stop: joined.get(place, place) for stop, place in places.items()}
+    return renamed
 
 
-def _turning_pairs(
-    stops: Mapping[str, Stop], places: Mapping[str, str], trips: Sequence[Trip]
+def _may_join(
+    stops: Mapping[str, Stop], site: Sequence[str], station: str, declared: Collection[str]
+) -> bool:
+    if station in declared and any(other in declared for other in site):
+        return False
+    return (_metres(stops[site[0]], stops[station]) or 0) < _ANOTHER_STATION
+
+
+def _by_balance(
+    stops: Mapping[str, Stop], places: Mapping[str, str], trips: Sequence[FeedTrip]
 ) -> dict[str, str]:
-    """For each place where trips only end, one a few steps away where they only start."""
-    starts = {places[trip.origin]: stops[trip.origin] for trip in trips}
-    ends = {places[trip.destination]: stops[trip.destination] for trip in trips}
-    only_starts = sorted(starts.keys() - ends.keys())
+    """For a stop where trips mostly end, one a few steps away where they mostly start."""
+    starts = Counter(places[trip.origin] for trip in trips)
+    ends = Counter(places[trip.destination] for trip in trips)
+    origins = {t.origin for t in trips if starts[places[t.origin]] > 2 * ends[places[t.origin]]}
     joined = {}
-    for end in sorted(ends.keys() - starts.keys()):
-        near = [(_metres(ends[end], starts[start]) or math.inf, start) for start in only_starts]
-        if near and min(near)[0] <= _ACROSS_THE_STREET:
-            joined[end] = min(near)[1]
+    for end in sorted({trip.destination for trip in trips}):
+        if ends[places[end]] > 2 * starts[places[end]]:
+            distances = ((_metres(stops[end], stops[start]), start) for start in origins)
+            near = [(m, start) for m, start in distances if m is not None]
+            if near and min(near)[0] <= _ACROSS_THE_STREET:
+                joined[end] = min(near)[1]
     return joined
+
+
+def _by_vehicles(
+    stops: Mapping[str, Stop],
+    places: Mapping[str, str],
+    trips: Sequence[FeedTrip],
+    links: Mapping[str, Sequence[str]],
+) -> dict[str, str]:
+    """For a stop where trips end, the one nearby from which most of their vehicles go on."""
+    onward: dict[str, Counter[str]] = defaultdict(Counter)
+    for trip, following in _in_turn(trips, links):
+        if trip.end <= following.start:
+            onward[trip.destination][following.origin] += 1
+    joined = {}
+    for end, origins in sorted(onward.items()):
+        start, times = origins.most_common(1)[0]
+        metres = _metres(stops[end], stops[start])
+        is_usual = places[end] != places[start] and 2 * times > origins.total()
+        if is_usual and metres is not None and metres <= _ROUND_THE_CORNER:
+            joined[end] = start
+    return joined
+
+
+def _in_turn(
+    trips: Sequence[FeedTrip], links: Mapping[str, Sequence[str]]
+) -> Iterable[tuple[FeedTrip, FeedTrip]]:
+    """Each two trips of which the feed says that one vehicle works them in turn."""
+    by_id = {trip.id: trip for trip in trips}
+    for trip in trips:
+        yield from ((trip, by_id[other]) for other in links.get(trip.id, ()) if other in by_id)
+    blocked = sorted((t for t in trips if t.block), key=lambda trip: (trip.block, trip.start))
+    yield from ((a, b) for a, b in pairwise(blocked) if a.block == b.block and a.id not in links)
 
 
 def _metres(one: Stop, other: Stop) -> float | None:
