@@ -12,6 +12,7 @@ from ..problem import Answer, Context, InputError, Problem, TooLargeError
 from ..problem.base import Solution
 from ..problem.method import TracePoint
 from .methods import Method
+from .methods.warming import warm_up
 
 MAX_SEED = 2**31 - 1
 MAX_THREADS = 1024
@@ -104,8 +105,7 @@ class Attempt:
         self._context: Context | None = None
         self._sent_cost: float | None = None
         self._stopped = False
-        if method.warm_up:
-            method.warm_up()
+        warm_up(method, problem)
         self._tell(versions=method.all_versions())
 
     def stop(self) -> None:

@@ -1,15 +1,14 @@
 """The judged outcome of one run, and its JSON."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..problem import InputError
+from ..problem.atomic import write_file
 from ..problem.base import Solution
-from ..problem.files.text import replacing
 from ..problem.method import TracePoint
 from .best_known.values import excess_over, known_of
 
@@ -109,7 +108,7 @@ class Result:
 
     def write(self, path: str | Path) -> None:
         """Save the JSON, which `metrocrew check`, `--start` and `--plan` read."""
-        write_atomically(Path(path), self.to_json())
+        write_file(path, self.to_json())
 
 
 def number(value: float | None) -> str:
@@ -121,12 +120,7 @@ def solution_key(scope: str) -> str:
     return "segments" if scope == "segments" else "duties"
 
 
-def write_atomically(path: Path, text: str) -> None:
-    """Replace a file. A crash, a power cut or a full disk leaves the old one in place."""
-    with replacing(path) as file:
-        file.write(text.encode(errors="backslashreplace"))
-        file.flush()
-        os.fsync(file.fileno())
+write_atomically = write_file
 
 
 def compact_json(value: object) -> str:

@@ -4,6 +4,7 @@ These files are for people. A file that metrocrew reads back must keep its text 
 not written here.
 """
 
+import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Any
 from unicodedata import east_asian_width
 
 import pandas as pd
+
+from ..problem.atomic import replacing, write_file
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -25,7 +28,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     """
     rows = [[_guard(value) for value in row] for row in table.itertuples(index=False)]
     guarded = pd.DataFrame(rows, columns=[_guard(name) for name in table.columns], dtype=object)
-    guarded.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\n")
+    write_file(path, "\ufeff" + guarded.to_csv(index=False, lineterminator="\n"))
 
 
 def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
@@ -49,7 +52,9 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             width = max(_width(cell.value) for cell in column) + 2
             sheet.column_dimensions[column[0].column_letter].width = min(width, _WIDEST_COLUMN)
         sheet.freeze_panes = "A2"
-    book.save(path)
+    with replacing(path) as file:  # openpyxl's own temporary files can also fill a disk
+        book.save(content := io.BytesIO())
+        file.write(content.getvalue())
 
 
 def _guard(value: Any) -> Any:

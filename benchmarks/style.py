@@ -8,6 +8,7 @@
 Figures are made without pyplot, so they need no screen and leave no state behind.
 """
 
+import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,8 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from ..problem.atomic import write_files
 
 COLUMN = 3.4
 """Inches in one column of a two-column page."""
@@ -98,12 +101,14 @@ def new_figure(height: float = 2.4, width: float = COLUMN) -> Figure:
 
 def save_figure(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> list[Path]:
     """Write `stem.png` and `stem.pdf`. The same figure gives the same bytes on any day."""
-    stem.parent.mkdir(parents=True, exist_ok=True)
-    paths = [stem.with_name(f"{stem.name}.{kind}") for kind in formats]
-    for path in paths:
-        figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+    contents = {}
+    for kind in formats:
+        metadata = {"CreationDate": None} if kind == "pdf" else None
+        figure.savefig(content := io.BytesIO(), format=kind, metadata=metadata)
         figure.set_layout_engine(None)  # Laying out is half the work, and once is enough.
-    return paths
+        contents[stem.with_name(f"{stem.name}.{kind}")] = content.getvalue()
+    write_files(contents)
+    return list(contents)
 
 
 def series_style(index: int) -> dict[str, Any]:

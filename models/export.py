@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from ..problem import InputError, Problem
-from ..problem.files.text import replacing
+from ..problem.atomic import replacing
 from .formulations import formulation_of
 from .textbook import TEXTBOOK_OPTIONS, textbook_model, whole_listing
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..problem.jit import kernel
+from ..problem.jit import tight_kernel
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,20 @@ class Columns:
 
     def take(self, chosen: np.ndarray) -> "Columns":
         """The columns with these indices, in that order."""
-        return Columns(*_take(self.starts, self.items, chosen.astype(np.int64)), self.costs[chosen])
+        chosen = np.asarray(chosen, np.int64)
+        sources = self.starts[:-1][chosen]
+        starts = np.zeros(len(chosen) + 1, np.int64)
+        np.cumsum(self.starts[1:][chosen] - sources, out=starts[1:])
+        items = np.empty(starts[-1], np.int32)
+        _copy_items(self.items, sources, starts, items)
+        return Columns(starts, items, self.costs[chosen])
 
     @cached_property
     def keys(self) -> np.ndarray:
         """A hash of each column's items."""
-        return _keys(self.starts, self.items)
+        keys = np.empty(len(self), np.int64)
+        _hash_items(self.starts, self.items, keys)
+        return keys
 
     def among(self, others: "Columns") -> np.ndarray:
         """Which columns have the key of one of the others."""
@@ -124,25 +132,20 @@ class Model:
         return cls(columns.costs, rows.matrix(columns), rows.lower, rows.upper)
 
 
-@kernel
-def _take(
-    starts: np.ndarray, items: np.ndarray, chosen: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    new = np.zeros(len(chosen) + 1, np.int64)
-    for k, j in enumerate(chosen):
-        new[k + 1] = new[k] + starts[j + 1] - starts[j]
-    taken = np.empty(new[-1], np.int32)
-    for k, j in enumerate(chosen):
-        for at in range(new[k + 1] - new[k]):
-            taken[new[k] + at] = items[starts[j] + at]
-    return new, taken
+@tight_kernel
+def _copy_items(
+    items: np.ndarray, sources: np.ndarray, starts: np.ndarray, taken: np.ndarray
+) -> None:
+    for j in range(len(sources)):
+        for k in range(starts[j + 1] - starts[j]):
+            taken[starts[j] + k] = items[sources[j] + k]
 
 
-@kernel
-def _keys(starts: np.ndarray, items: np.ndarray) -> np.ndarray:
-    keys = np.zeros(len(starts) - 1, np.int64)
+@tight_kernel
+def _hash_items(starts: np.ndarray, items: np.ndarray, keys: np.ndarray) -> None:
     for j in range(len(keys)):
+        key = 0
         for k in range(starts[j], starts[j + 1]):
-            mixed = (keys[j] + items[k] + 1) * 6364136223846793005
-            keys[j] = mixed ^ (mixed >> 29)
-    return keys
+            mixed = (key + items[k] + 1) * 6364136223846793005
+            key = mixed ^ (mixed >> 29)
+        keys[j] = key

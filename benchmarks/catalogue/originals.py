@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from ...problem.atomic import replacing
 from ...problem.cache import cache_folder
 from ...problem.errors import InputError
 from ...problem.files.limits import MAX_FILE_BYTES
-from ...problem.files.text import replacing
 
 _PATIENCE = 30
 """Seconds that a server may stay silent."""

@@ -7,8 +7,10 @@ from functools import partial
 from typing import Any
 
 from ... import heuristics, models
+from ...models.warming import warm_up_steps
 from ...problem import Answer, Context, CrewProblem, InputError, Problem
 from .method import Method
+from .warming import Step, WarmUp, construction_steps
 
 Solver = Callable[[Problem, Context], Answer]
 
@@ -43,9 +45,8 @@ def _with_fallback(solver: Solver, problem: Problem, context: Context) -> Answer
     return replace(answer, details={**answer.details, "fallback": "dijkstra"})
 
 
-def _warm_up(backend: str | None) -> None:
-    heuristics.warm_up()
-    models.warm_up(backend)
+def _warm_up_steps(backend: str | None, problem: Problem | None) -> list[Step]:
+    return [*warm_up_steps(backend, problem), *construction_steps(problem)]
 
 
 def _exact(
@@ -54,7 +55,7 @@ def _exact(
     return Method(
         partial(_with_fallback, solver),
         options,
-        partial(_warm_up, backend),
+        WarmUp(partial(_warm_up_steps, backend)),
         packages=("numpy", "numba", *packages),
     )
 

@@ -3,6 +3,7 @@
 from ... import heuristics
 from ...problem import CrewProblem, Problem
 from .method import Method
+from .warming import WarmUp, construction_steps
 
 
 def _is_crew(problem: Problem) -> bool:
@@ -11,5 +12,5 @@ def _is_crew(problem: Problem) -> bool:
 
 _PACKAGES = ("numpy", "numba")
 
-dijkstra = Method(heuristics.dijkstra, {}, heuristics.warm_up, _is_crew, _PACKAGES)
+dijkstra = Method(heuristics.dijkstra, {}, WarmUp(construction_steps), _is_crew, _PACKAGES)
 dpso = Method(heuristics.dpso, heuristics.DPSO_OPTIONS, heuristics.warm_up, _is_crew, _PACKAGES)

@@ -1,16 +1,18 @@
 """Adding to a run folder, so that nothing finished is ever lost or half written."""
 
-import fcntl
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Self
 
+from filelock import BaseFileLock, FileLock, Timeout
+
 from ...problem import InputError
+from ...problem.atomic import write_file
 from ..best_known.verdicts import wrong_claim
-from ..result import FORMAT, Result, readable_json, solution_key, write_atomically
+from ..result import FORMAT, Result, readable_json, solution_key
 from .reading import RUNS, read_rows, schedule_file
 from .rows import COLUMNS, Key, Row, key_of, line_of
 
@@ -52,8 +54,9 @@ class Store:
         return self
 
     def __exit__(self, *_: object) -> None:
-        (self.folder / _LOCK).unlink(missing_ok=True)
-        os.close(self._lock)
+        with suppress(OSError):  # On Windows it is the release that removes the file.
+            (self.folder / _LOCK).unlink()
+        self._lock.release()
 
     def add(self, row: Row, result: Result) -> list[Row]:
         """Store a run, in place of any with its key. Returns the rows that are now found false."""
@@ -98,7 +101,7 @@ class Store:
 
     def _write(self, name: str, text: str) -> None:
         try:
-            write_atomically(self.folder / name, text)
+            write_file(self.folder / name, text)
         except InputError as error:
             raise InputError(
                 f"{error} The finished runs are safe: put that right, and give the same command "
@@ -128,17 +131,13 @@ class Store:
         return struck
 
 
-def _locked(folder: Path) -> int:
+def _locked(folder: Path) -> BaseFileLock:
     """Take the folder's lock, which the system releases however this process ends."""
-    while True:
-        descriptor = os.open(folder / _LOCK, os.O_RDWR | os.O_CREAT, 0o666)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(descriptor)
-            raise InputError(
-                f"Another `metrocrew run` is writing to {folder}. Wait, or give another --out."
-            ) from None
-        if os.fstat(descriptor).st_nlink:
-            return descriptor
-        os.close(descriptor)  # Its last holder removed it while we waited.
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"Another `metrocrew run` is writing to {folder}. Wait, or give another --out."
+        ) from None
+    return lock

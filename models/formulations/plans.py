@@ -8,11 +8,13 @@ from scipy import sparse
 
 from ...problem import Instance
 from ...problem.crew.segments import Segment
-from ...problem.jit import kernel
+from ...problem.jit import tight_kernel
 from ..partition import Rows
 
 _Row = tuple[frozenset[int], frozenset[int], int]
 """The segments that count 1, those that count -1, and the upper limit."""
+
+_FAR = 1 << 50
 
 
 class Cuttings:
@@ -36,11 +38,15 @@ class Cuttings:
         """The allowed segments that are in some legal cutting of allowed segments."""
         rule, longest = self._rules.short_segments, self._rules.max_drive
         graph = self._arcs, self._chains, self._nodes, allowed[self._order]
-        usable = np.empty_like(allowed)
+        found, nodes = np.zeros_like(allowed), self._nodes[-1]
         if rule == "any-two":
-            usable[self._order] = _usable_any_two(*graph, longest)
+            marks = np.zeros_like(allowed), np.zeros(nodes, bool), np.zeros(nodes, bool)
+            _usable_any_two(*graph, longest, *marks, found)
         else:
-            usable[self._order] = _usable_neighbours(*graph, longest if rule != "free" else -1)
+            times = np.full(nodes, _FAR), np.full(nodes, -_FAR)
+            _usable_neighbours(*graph, longest if rule != "free" else -1, *times, found)
+        usable = np.empty_like(allowed)
+        usable[self._order] = found
         return usable
 
     def rows(self) -> Rows:
@@ -102,16 +108,21 @@ class Cuttings:
             yield from ((clique, frozenset(), 1) for clique in cliques.values())
 
 
-@kernel
+@tight_kernel
 def _usable_neighbours(
-    arcs: np.ndarray, chains: np.ndarray, nodes: np.ndarray, allowed: np.ndarray, longest: int
-) -> np.ndarray:
+    arcs: np.ndarray,
+    chains: np.ndarray,
+    nodes: np.ndarray,
+    allowed: np.ndarray,
+    longest: int,
+    earliest: np.ndarray,
+    latest: np.ndarray,
+    usable: np.ndarray,
+) -> None:
     """A longer neighbour is never worse, so each cut remembers only the longest on either side."""
-    tail, head, start, end, far = arcs[0], arcs[1], arcs[2], arcs[3], 1 << 50
-    earliest, latest = np.full(nodes[-1], far), np.full(nodes[-1], -far)
+    tail, head, start, end = arcs[0], arcs[1], arcs[2], arcs[3]
     for chain in range(len(chains) - 1):
-        earliest[nodes[chain]], latest[nodes[chain + 1] - 1] = -far, far
-    usable = np.zeros_like(allowed)
+        earliest[nodes[chain]], latest[nodes[chain + 1] - 1] = -_FAR, _FAR
     for i in range(len(allowed)):
         usable[i] = allowed[i] and end[i] - earliest[tail[i]] > longest
         if usable[i]:
@@ -121,30 +132,35 @@ def _usable_neighbours(
             latest[tail[i]] = max(latest[tail[i]], end[i])
         else:
             usable[i] = False
-    return usable
 
 
-@kernel
+@tight_kernel
 def _usable_any_two(
-    arcs: np.ndarray, chains: np.ndarray, nodes: np.ndarray, allowed: np.ndarray, longest: int
-) -> np.ndarray:
+    arcs: np.ndarray,
+    chains: np.ndarray,
+    nodes: np.ndarray,
+    allowed: np.ndarray,
+    longest: int,
+    taken: np.ndarray,
+    reached: np.ndarray,
+    leads: np.ndarray,
+    usable: np.ndarray,
+) -> None:
     """A legal cutting has at most one short segment, which sets how long the others must be."""
-    tail, head, drive = arcs[0], arcs[1], arcs[3] - arcs[2]
-    usable, taken = np.zeros_like(allowed), np.zeros_like(allowed)
-    reached, leads = np.zeros(nodes[-1], np.bool_), np.zeros(nodes[-1], np.bool_)
+    tail, head, start, end = arcs[0], arcs[1], arcs[2], arcs[3]
     for chain in range(len(chains) - 1):
         low, high = chains[chain], chains[chain + 1]
         for short in range(low - 1, high):
             none = short < low
-            if not none and not (allowed[short] and 2 * drive[short] <= longest):
+            if not none and not (allowed[short] and 2 * (end[short] - start[short]) <= longest):
                 continue
-            over = longest // 2 if none else longest - drive[short]
+            over = longest // 2 if none else longest - (end[short] - start[short])
             for node in range(nodes[chain], nodes[chain + 1]):
                 reached[node], leads[node] = node == nodes[chain], node == nodes[chain + 1] - 1
             for i in range(low, high):
-                taken[i] = allowed[i] and reached[tail[i]] and (i == short or drive[i] > over)
+                fits = i == short or end[i] - start[i] > over
+                taken[i] = allowed[i] and reached[tail[i]] and fits
                 reached[head[i]] |= taken[i]
             for i in range(high - 1, low - 1, -1):
                 if taken[i] and leads[head[i]]:
                     leads[tail[i]] = usable[i] = True
-    return usable

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...problem.jit import kernel
+from ...problem.jit import tight_kernel
 from ..partition import Columns
 from .base import (
     CLOSES,
@@ -11,10 +11,13 @@ from .base import (
     FollowOns,
     Priced,
     Prices,
+    SubsetRows,
     enter_cuts,
     leave_cuts,
     may_follow,
 )
+
+_ITEMS_IN_A_UNIT_OF_WORK = 2.5e8
 
 
 class ListPricer:
@@ -26,10 +29,10 @@ class ListPricer:
     def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
         columns = self.columns
         reduced = reduced_costs(columns, prices, 0.0)
-        chosen, least = _best_by_opening(
-            columns.starts, columns.items, reduced, len(prices.allowed)
-        )
-        return Priced(columns.take(chosen), least)
+        least, chosen = np.zeros(len(prices.allowed)), np.full(len(prices.allowed), -1)
+        _best_by_opening(columns.starts, columns.items, reduced, least, chosen)
+        work = len(columns.items) / _ITEMS_IN_A_UNIT_OF_WORK
+        return Priced(columns.take(chosen[chosen >= 0]), least, work)
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
         chosen = np.flatnonzero(reduced_costs(self.columns, prices, ceiling) < ceiling)
@@ -38,26 +41,48 @@ class ListPricer:
 
 def reduced_costs(columns: Columns, prices: Prices, ceiling: float = np.inf) -> np.ndarray:
     """Exact under `ceiling`, else at least `ceiling`. Infinite for a column that is ruled out."""
-    return _reduced_costs(columns.starts, columns.items, columns.costs, prices, ceiling)
+    values, links = prices.values, prices.links
+    reduced = np.empty(len(columns))
+    _reduce_costs(
+        columns.starts,
+        columns.items,
+        columns.costs,
+        np.where(prices.allowed, values[HELD], -np.inf),
+        np.where(links.before < 0, values[OPENS], -np.inf),
+        np.where(links.after < 0, values[CLOSES], -np.inf),
+        links,
+        len(links.banned) > 0 or bool((links.after >= 0).any()),
+        prices.cuts,
+        prices.penalties,
+        np.zeros(len(prices.penalties), np.int64),
+        float(ceiling),
+        reduced,
+    )
+    return reduced
 
 
 def permitted(columns: Columns, allowed: np.ndarray, links: FollowOns) -> np.ndarray:
     """Which columns hold only allowed items, and keep the links."""
-    return _permitted(columns.starts, columns.items, allowed, links)
+    doubtful = ~allowed | (links.after >= 0) | (links.before >= 0)
+    doubtful[links.banned // len(allowed)] = True
+    kept = np.ones(len(columns), bool)
+    _rule_out(columns.starts, columns.items, allowed, doubtful, links, kept)
+    return kept
 
 
-@kernel
-def _permitted(
-    starts: np.ndarray, items: np.ndarray, allowed: np.ndarray, links: FollowOns
-) -> np.ndarray:
-    linked = (links.after >= 0) | (links.before >= 0)
-    for key in links.banned:
-        linked[key // len(allowed)] = True
-    kept = np.ones(len(starts) - 1, np.bool_)
+@tight_kernel
+def _rule_out(
+    starts: np.ndarray,
+    items: np.ndarray,
+    allowed: np.ndarray,
+    doubtful: np.ndarray,
+    links: FollowOns,
+    kept: np.ndarray,
+) -> None:
     j = 0
     for k in range(len(items)):
         item = items[k]
-        if linked[item] or not allowed[item]:
+        if doubtful[item]:
             while starts[j + 1] <= k:
                 j += 1
             opens, closes = k == starts[j], k + 1 == starts[j + 1]
@@ -66,25 +91,24 @@ def _permitted(
                 and (links.before[item] < 0 if opens else may_follow(links, items[k - 1], item))
                 and (links.after[item] < 0 if closes else may_follow(links, item, items[k + 1]))
             )
-    return kept
 
 
-@kernel
-def _reduced_costs(
-    starts: np.ndarray, items: np.ndarray, costs: np.ndarray, prices: Prices, ceiling: float
-) -> np.ndarray:
-    values, links, cuts, penalties = (
-        prices.values,
-        prices.links,
-        prices.cuts,
-        prices.penalties,
-    )
-    earns = np.where(prices.allowed, values[HELD], -np.inf)
-    opens = np.where(links.before < 0, values[OPENS], -np.inf)
-    closes = np.where(links.after < 0, values[CLOSES], -np.inf)
-    has_links = len(links.banned) > 0 or links.after.max() >= 0
-    held = np.zeros(len(penalties), np.int64)
-    reduced = np.empty(len(costs))
+@tight_kernel
+def _reduce_costs(
+    starts: np.ndarray,
+    items: np.ndarray,
+    costs: np.ndarray,
+    earns: np.ndarray,
+    opens: np.ndarray,
+    closes: np.ndarray,
+    links: FollowOns,
+    has_links: bool,
+    cuts: SubsetRows,
+    penalties: np.ndarray,
+    held: np.ndarray,
+    ceiling: float,
+    reduced: np.ndarray,
+) -> None:
     for j in range(len(costs)):
         low, high = starts[j], starts[j + 1]
         total = costs[j] - opens[items[low]] - closes[items[high - 1]]
@@ -100,16 +124,17 @@ def _reduced_costs(
             for k in range(low, high):
                 leave_cuts(cuts, held, items[k])
         reduced[j] = total
-    return reduced
 
 
-@kernel
+@tight_kernel
 def _best_by_opening(
-    starts: np.ndarray, items: np.ndarray, reduced: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    least, chosen = np.zeros(count), np.full(count, -1)
+    starts: np.ndarray,
+    items: np.ndarray,
+    reduced: np.ndarray,
+    least: np.ndarray,
+    chosen: np.ndarray,
+) -> None:
     for j in range(len(reduced)):
         first = items[starts[j]]
         if reduced[j] < least[first]:
             least[first], chosen[first] = reduced[j], j
-    return chosen[chosen >= 0], least
