@@ -131,6 +131,15 @@ def plain_log(axis: Any) -> None:
     axis.set_minor_locator(NullLocator())
 
 
+def log_beyond_one(axes: Any, axis: str, end: float, both_ways: bool = False) -> None:
+    """Make the `x` or `y` axis of percentages logarithmic from 1 to `end`, and linear round 0."""
+    ticks = [tick for tick in (0, 1, 3, 10, 30, 100, 300, 1000, 10_000) if tick <= end]
+    if both_ways:
+        ticks = [-100, -10, -1, 0, 1, 10, 100]
+    getattr(axes, f"set_{axis}scale")("symlog", linthresh=1, linscale=0.5)
+    getattr(axes, f"set_{axis}ticks")(ticks, [str(tick).replace("-", "−") for tick in ticks])
+
+
 def _fonts_for(text: str) -> tuple[list[str], str]:
     """The font families that draw a text, and its characters that none of them has."""
     families = [_BASE_FONT]

@@ -29,14 +29,17 @@ def compare(
     ] = None,
     cost: Annotated[
         float | None,
-        typer.Option(metavar="SHARE", help="Rise in a heuristic's mean cost. Default: 0.002."),
+        typer.Option(metavar="SHARE", help="Rise in the mean cost. Default: 0.002."),
     ] = None,
     gap: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="Rise in the mean gap. Default: 0.002.")
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="Rise in the mean gap from a lower bound. Default: 0.002."
+        ),
     ] = None,
     significance: Annotated[
         float | None,
-        typer.Option(metavar="P", help="Of the paired test over seeds. Default: 0.05."),
+        typer.Option(metavar="P", help="Greatest chance of a false alarm. Default: 0.05."),
     ] = None,
     time_margin: Annotated[
         float | None,
@@ -50,7 +53,7 @@ def compare(
     """Hold a run against a baseline, and exit with 1 on a regression.
 
     A regression is an invalid answer, a hang or a crash, a changed optimum, a contradicted bound,
-    a lost proof, a missing row, or a gap, cost, time or peak memory beyond its threshold.
+    a lost proof, a missing row, or a cost, bound, time or peak memory beyond its threshold.
     """
     from ..benchmarks import gate
     from ..benchmarks.gate.formats import as_junit, as_markdown, as_text

@@ -4,12 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
 
+from ..best_known.values import EQUAL, known_of
+from ..best_known.verdicts import wrong_claim
 from ..result import number
 from ..store.rows import Row
 from .findings import Finding
-
-EQUAL = 1e-3
-"""Costs differ by 1/60 or more, and files may round them to four decimals."""
 
 
 class Knowledge:
@@ -35,7 +34,7 @@ class Knowledge:
         }
 
     def contradictions(self, row: Row) -> Iterator[Finding]:
-        """What a new row says that the baseline denies."""
+        """What a new row says that the baseline or a best-known schedule denies."""
         optimal, cheapest, highest, impossible = (
             self._witness.get((row["instance"], row["scope"], what))
             for what in ("optimal", "cost", "bound", "infeasible")
@@ -62,6 +61,9 @@ class Knowledge:
                 said.append(f"{has}, and {_who(impossible)} claimed that there is none")
             elif highest and cost < highest["bound"] - EQUAL:
                 said.append(f"{has}, and {_who(highest)} has the bound {number(highest['bound'])}")
+        best = known_of(row["fingerprint"], row["scope"]).checked_cost
+        if not said and best is not None:
+            said += filter(None, [wrong_claim(row["status"], bound, best, "a known schedule")])
         yield from (Finding("contradicted bound", text) for text in said)
 
 

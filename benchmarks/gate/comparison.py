@@ -1,6 +1,5 @@
 """Matching two folders' rows, and putting each case through the checks."""
 
-import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -11,11 +10,17 @@ from ..store.reading import read_rows
 from ..store.rows import Key, Row, key_of, mention
 from ..suites.selection import Selection
 from . import checks
+from .changes import changes
 from .claims import Knowledge
 from .findings import Case, Comparison, Finding, Thresholds
 from .pairs import Pair
+from .quality import judge_quality
+from .samples import Sample, by_chance, samples_of
 
 _CaseKey = tuple[str, str, str, float | None, int | None]
+
+_GRAVER = ("lost proof", "changed optimum", "contradicted bound")
+"""These explain a cost or a bound that is worse, which is then not reported as well."""
 
 
 def compare(
@@ -25,12 +30,33 @@ def compare(
     *,
     only: Iterable[str] = (),
 ) -> Comparison:
-    """Hold the rows of `new` against those of `baseline`. `only` is as for `run_suite`.
+    """Hold a run folder against a baseline.
 
-    Raises `InputError` if one name stands for different instances.
+    Args:
+        baseline: The trusted run folder, or its `runs.csv`.
+        new: The run folder to be judged.
+        thresholds: What may pass. The defaults are those of `metrocrew compare`.
+        only: Terms such as `method=colgen`, which narrow both folders.
+
+    Returns:
+        The findings, with `passed`, `regressions`, `notes` and `changes`.
+
+    Raises:
+        InputError: If a folder is damaged, or one name stands for different instances.
     """
     limits, selection = thresholds or Thresholds(), Selection(only)
-    whole, fresh = _read(baseline), _read(new)
+    return compare_rows(_read(baseline), _read(new), limits, selection, (baseline, new))
+
+
+def compare_rows(
+    whole: dict[Key, Row],
+    fresh: dict[Key, Row],
+    limits: Thresholds,
+    selection: Selection,
+    names: tuple[object, object] = ("the baseline", "the new folder"),
+) -> Comparison:
+    """`compare`, for the rows of a baseline (`whole`) and of a new folder (`fresh`)."""
+    baseline, new = names
     olds, news = ({k: r for k, r in rows.items() if selection.admits(r)} for rows in (whole, fresh))
     if not olds:
         which = "that --only selects" if whole else "at all"
@@ -43,35 +69,52 @@ def compare(
     for key in olds | news:
         grouped[key[0], key[1], key[2], key[4], key[5]].append(key)
     settings = Counter(case[:3] for case in grouped)
-    knowledge, cases = Knowledge(whole.values()), []
+    knowledge = Knowledge(whole.values())
+    cases: list[Case] = []
+    samples: list[Sample] = []
     for case, keys in grouped.items():
+        answered = [pairs[key] for key in keys if key in pairs and pairs[key].answered]
+        lucky = by_chance(answered)
         found: defaultdict[Finding, list[int]] = defaultdict(list)
         for key in keys:
-            for finding in _of_run(olds.get(key), news.get(key), pairs.get(key), knowledge, limits):
+            own = list(_of_run(olds.get(key), news.get(key), knowledge))
+            if key in pairs and pairs[key].answered:
+                own += checks.losses(pairs[key], limits, lucky)
+            for finding in own:
                 found[finding].append(key[3])
         findings = [_with_seeds(f, seeds) if len(keys) > 1 else f for f, seeds in found.items()]
-        answered = [pairs[key] for key in keys if key in pairs and pairs[key].answered]
-        findings += [*checks.quality(answered, limits), *checks.speed(answered, limits)]
+        findings += checks.speed(answered, limits)
+        if not any(finding.fails and finding.kind in _GRAVER for finding in findings):
+            samples += samples_of(len(cases), answered, limits.time_margin)
         subject = f"{case[0]}, {case[1]}"
         subject += f", time limit {case[3]}, threads {case[4]}" * (settings[case[:3]] > 1)
         seconds = sum(news[key]["seconds"] or 0 for key in keys if key in news)
         cases.append(Case(subject, case[2], tuple(findings), seconds))
+    cases = _with_quality(cases, samples, limits)
     cases += _slower_throughout(pairs.values(), cases, limits)
-    return Comparison(tuple(cases), tuple(_changes(list(pairs.values()), machine)), len(pairs))
+    return Comparison(tuple(cases), tuple(changes(list(pairs.values()), machine)), len(pairs))
 
 
-def _of_run(
-    old: Row | None, new: Row | None, pair: Pair | None, knowledge: Knowledge, limits: Thresholds
-) -> Iterator[Finding]:
+def _of_run(old: Row | None, new: Row | None, knowledge: Knowledge) -> Iterator[Finding]:
     if new is None:
         yield Finding("missing row", "the baseline has this run, and the new folder has not")
         return
     yield from checks.ending(old, new)
     yield from knowledge.contradictions(new)
-    if pair is None:
+    if old is None:
         yield Finding("new row", "the baseline has no such run", False)
-    elif pair.answered:
-        yield from checks.losses(pair, limits)
+
+
+def _with_quality(cases: list[Case], samples: list[Sample], limits: Thresholds) -> list[Case]:
+    """Add each finding to its case. One about several instances gets a case of its own."""
+    own: defaultdict[int, list[Finding]] = defaultdict(list)
+    shared: defaultdict[tuple[str, str], list[Finding]] = defaultdict(list)
+    for (first, *others), finding in judge_quality(samples, limits):
+        (shared[first.method, first.scope] if others else own[first.case]).append(finding)
+    return [
+        *(case._replace(findings=(*case.findings, *own[n])) for n, case in enumerate(cases)),
+        *(Case(f"all instances, {scope}", m, tuple(found)) for (m, scope), found in shared.items()),
+    ]
 
 
 def _with_seeds(finding: Finding, seeds: list[int]) -> Finding:
@@ -125,38 +168,3 @@ def _refuse_namesakes(
 def _machine_ratio(olds: Iterable[Row], news: Iterable[Row]) -> float | None:
     old, new = ([r["calibration"] for r in rows if r["calibration"]] for rows in (olds, news))
     return median(new) / median(old) if old and new else None
-
-
-def _changes(pairs: list[Pair], machine: float | None) -> Iterator[str]:
-    def differing(column: str) -> list[tuple[str, str, str]]:
-        cells = {(p.new["method"], p.old[column], p.new[column]) for p in pairs}
-        return sorted(cell for cell in cells if cell[1] != cell[2])
-
-    versions = defaultdict(list)
-    for method, *texts in differing("versions"):
-        old, new = (_versions(text, method) for text in texts)
-        for name in (name for name in old | new if old.get(name) != new.get(name)):
-            versions[f"{name}: {old.get(name, 'none')} -> {new.get(name, 'none')}"].append(method)
-    for change, methods in sorted(versions.items()):
-        yield f"Version of {change} (used by {', '.join(dict.fromkeys(methods))})"
-    if not versions:
-        yield "No recorded version changed."
-    for column in ("solver", "options"):
-        for method, before, after in differing(column):
-            yield f"The {column} of {method}: {before or 'none'} -> {after or 'none'}"
-    for before, after in sorted({cell[1:] for cell in differing("cpu")}):
-        yield f"CPU: {before or 'unknown'} -> {after or 'unknown'}"
-    if machine is None:
-        yield "A folder has no calibration, so times are compared as they are."
-    else:
-        yield f"The calibration took {machine:.2f} times as long; times are scaled to match."
-
-
-def _versions(text: str, method: str) -> dict[str, str]:
-    try:
-        return dict(json.loads(text or "{}"))
-    except (ValueError, TypeError):
-        raise InputError(
-            f"The versions of {method} are {text[:60]!r}, which is not a JSON object. "
-            "Restore the file that `metrocrew run` wrote."
-        ) from None

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from ...problem import InputError
 
+FEW_SEEDS = "too few seeds"
+
 
 @dataclass(frozen=True)
 class Thresholds:
@@ -16,11 +18,11 @@ class Thresholds:
     min_seconds: float = 0.25
     """Seconds lost over all seeds, whatever the ratio."""
     cost: float = 0.002
-    """The rise in a heuristic's mean cost, as a share of it."""
+    """The rise in the mean cost, as a share of it."""
     gap: float = 0.002
-    """The rise in the mean gap."""
+    """The rise in the mean gap that comes from a lower bound: its fall, as a share of the cost."""
     significance: float = 0.05
-    """Where some seeds got better and others worse, the level of the paired test."""
+    """The chance that other random numbers alone fail a whole comparison is held below this."""
     time_margin: float = 1.25
     """A run that its limit cut short need only match the baseline at 1 / this of the time."""
     memory_mb: float = 1024.0
@@ -78,4 +80,6 @@ class Comparison:
     def verdict(self) -> str:
         count = len(self.regressions)
         found = f"FAILED: {count} regression{'s' * (count > 1)}" if count else "Passed"
-        return f"{found}. {self.runs} run{'s' * (self.runs != 1)} compared."
+        blind = dict.fromkeys(case.method for case, note in self.notes if note.kind == FEW_SEEDS)
+        caveat = f" Too few seeds to see a small change in {', '.join(blind)}." * bool(blind)
+        return f"{found}. {self.runs} run{'s' * (self.runs != 1)} compared.{caveat}"

@@ -1,15 +1,13 @@
 """A comparison as plain text, as Markdown and as JUnit XML."""
 
-import re
 from xml.etree import ElementTree
 
+from ..report.document import printable
 from ..report.markdown import markdown_text
 from .findings import Case, Comparison, Finding
 
 MOST_SHOWN = 200
 """Findings of each sort in the text and the Markdown. The XML has them all."""
-
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def as_text(comparison: Comparison) -> str:
@@ -20,22 +18,19 @@ def as_text(comparison: Comparison) -> str:
             for case, finding in found[:MOST_SHOWN]
         ]
         lines += _rest(found)
-    return "\n".join(map(_printable, [*lines, comparison.verdict]))
+    return "\n".join(map(printable, [*lines, comparison.verdict]))
 
 
 def as_markdown(comparison: Comparison) -> str:
-    def safe(text: str) -> str:
-        return markdown_text(_printable(text))
-
     lines = ["## metrocrew compare", "", f"**{comparison.verdict}**", ""]
-    lines += [f"- {safe(change)}" for change in comparison.changes]
+    lines += [f"- {markdown_text(change)}" for change in comparison.changes]
     for title, found in (("Regressions", comparison.regressions), ("Notes", comparison.notes)):
         if found:
             lines += ["", f"### {title}", "", "| Finding | Method | Instance, scope | Detail |"]
             lines.append("|---|---|---|---|")
             for case, finding in found[:MOST_SHOWN]:
                 cells = finding.kind, case.method, case.subject, finding.text
-                lines.append(f"| {' | '.join(map(safe, cells))} |")
+                lines.append(f"| {' | '.join(map(markdown_text, cells))} |")
             lines += [f"\n{rest}" for rest in _rest(found)]
     return "\n".join(lines) + "\n"
 
@@ -44,11 +39,11 @@ def as_junit(comparison: Comparison) -> str:
     """One test a case, with the method as its class."""
 
     def add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
-        cleaned = {name: _printable(str(value)) for name, value in attributes.items()}
+        cleaned = {name: printable(str(value)) for name, value in attributes.items()}
         return ElementTree.SubElement(parent, tag, cleaned)
 
     def told(findings: list[Finding]) -> str:
-        return "\n".join(_printable(f"{finding.kind}: {finding.text}") for finding in findings)
+        return "\n".join(printable(f"{finding.kind}: {finding.text}") for finding in findings)
 
     cases, root = comparison.cases, ElementTree.Element("testsuites")
     suite = add(
@@ -68,7 +63,7 @@ def as_junit(comparison: Comparison) -> str:
             add(test, "failure", type=failed[0].kind, message=text.partition("\n")[0]).text = text
         if notes := [finding for finding in case.findings if not finding.fails]:
             add(test, "system-out").text = told(notes)
-    add(suite, "system-out").text = "\n".join(map(_printable, comparison.changes))
+    add(suite, "system-out").text = "\n".join(map(printable, comparison.changes))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -76,8 +71,3 @@ def as_junit(comparison: Comparison) -> str:
 def _rest(found: list[tuple[Case, Finding]]) -> list[str]:
     more = len(found) - MOST_SHOWN
     return [f"... and {more} more, which the JUnit file lists."] if more > 0 else []
-
-
-def _printable(text: str) -> str:
-    """A method's message may hold anything, and XML and terminals may not."""
-    return _UNPRINTABLE.sub(" ", text)

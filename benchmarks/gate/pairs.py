@@ -24,12 +24,6 @@ class Standing(NamedTuple):
     def of(cls, row: Row) -> "Standing":
         return cls(row["status"] in PROVEN, row["cost"], row["bound"])
 
-    @property
-    def gap(self) -> float | None:
-        if self.cost is None or self.bound is None:
-            return None
-        return (self.cost - self.bound) / (abs(self.cost) or 1)
-
 
 @dataclass(frozen=True)
 class Pair:

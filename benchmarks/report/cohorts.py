@@ -64,9 +64,12 @@ class Cohort:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """The rows, with what each counts for. A failed run has no schedule and no proof."""
+        """The rows, with what each counts for. A failed run has no schedule and no proof.
+
+        Nor is a solver credited with a fallback schedule that it never improved on.
+        """
         rows = self.rows
-        solved = rows.cost.notna() & ~rows.failed
+        solved = rows.cost.notna() & ~rows.failed & ~rows.fallback
         gap = relative(rows.cost, rows.best_known, np.fmax(rows.cost.abs(), rows.best_known.abs()))
         known = rows.best_known.notna()
         integral = pd.Series(1.0, rows.index).mask(solved | ~known)
@@ -80,6 +83,13 @@ class Cohort:
             shortfall=rows.excess.where(solved, np.inf).where(known),
             integral=integral,
         )
+
+    @cached_property
+    def left_out(self) -> str:
+        """A sentence that names the instances with no known schedule, which costs cannot rank."""
+        names = self.rows.instance[self.rows.best_known.isna()].unique()
+        listed = ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)
+        return f" Left out of the costs, with no schedule known: {listed}." if len(names) else ""
 
     def by_instance(self, measure: str) -> pd.DataFrame:
         """A measure's mean over seeds, with a row for each instance and a column for each method.

@@ -2,10 +2,18 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import pandas as pd
 
-_NUMERIC = re.compile(r"[–∞]|[<≥≤+\-]?\d[\d.,:%×]*(e[+-]\d+)?( (to|of|/) [\d.]+)*")
+_NUMERIC = re.compile(
+    r"[–∞]|infeasible|[<≥≤+\-]?\d[\d.,:%×*†‡§]*(e[+-]\d+)?( (to|of|on|/) [\d.]+)*( \([\d.]+\))?"
+)
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Bold(str):
+    """A cell that is set in bold. Its table must have `dtype=object`, or pandas unwraps it."""
 
 
 @dataclass(frozen=True)
@@ -14,9 +22,11 @@ class Table:
     """The stem of its files."""
     caption: str
     text: pd.DataFrame
-    """What readers see."""
+    """What readers see. Its columns may be pairs: a heading that several share, and their own."""
     data: pd.DataFrame
     """The numbers behind it, unrounded."""
+    foot: int = 0
+    """How many of the last rows sum up the others."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,19 @@ def numeric_columns(text: pd.DataFrame) -> list[bool]:
     return [
         all(not cell or _NUMERIC.fullmatch(cell) for cell in text[name]) for name in text.columns
     ]
+
+
+def headings(text: pd.DataFrame) -> tuple[list[tuple[str, int]], list[str]]:
+    """The shared headings, if any, each with the number of its columns; and each column's own."""
+    if text.columns.nlevels == 1:
+        return [], list(text.columns)
+    shared = groupby(upper for upper, _ in text.columns)
+    return [(name, len(list(run))) for name, run in shared], [own for _, own in text.columns]
+
+
+def printable(text: str) -> str:
+    """A space for each control character. A method's message may hold any, and a page may not."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 def blank_repeats(text: pd.DataFrame, columns: int = 1) -> pd.DataFrame:

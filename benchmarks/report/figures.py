@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..style import COLOURS, new_figure, plain_log, save_figure, series_style
+from ..style import COLOURS, log_beyond_one, new_figure, plain_log, save_figure, series_style
 from .cohorts import Cohort, plural
-from .document import Picture
+from .document import Picture, printable
 from .statistics import gaps_at, time_ratios
 from .tables import over_seeds
 
@@ -90,8 +90,8 @@ class Painter:
             )
 
     def _time_profile(self, cohort: Cohort) -> Picture:
-        seconds = cohort.by_instance("charged").where(cohort.by_instance("proven") == 1)
-        ratios = time_ratios(seconds[cohort.provers])
+        runs = cohort.runs[cohort.runs.method.isin(cohort.provers)]
+        ratios = time_ratios(runs.charged.where(runs.proven), runs.instance, runs.method)
         end = 1.5 * max(_largest_finite(ratios), 2)
         axes = self._profile(cohort, ratios, 1, end)
         axes.set(xscale="log", xlim=(1, end), xlabel="Time to proof over the fastest method's")
@@ -100,34 +100,36 @@ class Painter:
             axes,
             f"{cohort.name}-time-profile",
             f"{cohort.title}. Performance profile: the share of instances proven within a factor "
-            "of the fastest method's time. Higher is better.",
+            f"of the fastest method's time. Higher is better.{_by_seed(cohort)}",
             self._handles(cohort.provers),
         )
 
     def _cost_profile(self, cohort: Cohort) -> Picture:
-        excesses = 100 * cohort.by_instance("shortfall").dropna()
+        excesses = 100 * cohort.runs.shortfall.dropna()
         end = 1.08 * max(_largest_finite(excesses), 1)
         axes = self._profile(cohort, excesses, 0, end)
         if end > 20:  # Else a heuristic's excess would hide the differences between the rest.
-            axes.set_xscale("symlog", linthresh=1, linscale=0.5)
-            ticks = [0, *(tick for tick in (1, 3, 10, 30, 100, 300, 1000) if tick < end)]
-            axes.set_xticks(ticks, [str(tick) for tick in ticks])
+            log_beyond_one(axes, "x", end)
         axes.set(xlim=(0, end), xlabel="Excess over the best known cost (%)")
         return self._save(
             axes,
             f"{cohort.name}-cost-profile",
             f"{cohort.title}. The share of instances with a schedule within an excess of the best "
-            "known. Higher is better.",
+            f"known. Higher is better.{_by_seed(cohort)}{cohort.left_out}",
             self._handles(cohort.methods),
         )
 
-    def _profile(self, cohort: Cohort, values: pd.DataFrame, start: float, end: float) -> Axes:
+    def _profile(self, cohort: Cohort, values: pd.Series, start: float, end: float) -> Axes:
+        """`values` has a number for each run. An instance's seeds share its weight."""
         axes = _axes(_heading(cohort))
-        for method in values.columns:
-            own = np.sort(values[method].to_numpy())
+        runs = cohort.runs.loc[values.index].assign(value=values).sort_values("value")
+        for method, part in runs.groupby("method"):
+            own = part.value.to_numpy()
+            weights = 1 / part.groupby("instance").value.transform("size")
+            reached = np.array([0, *weights.cumsum()]) / part.instance.nunique()
             steps = np.array([start, *own[np.isfinite(own)], end])
-            shares = 100 * np.searchsorted(own, steps, side="right") / len(own)
-            axes.plot(steps, shares, drawstyle="steps-post", **self._line(method))
+            shares = 100 * reached[np.searchsorted(own, steps, side="right")]
+            axes.plot(steps, shares, drawstyle="steps-post", **self._line(str(method)))
         axes.set(ylim=(-3, 103), ylabel="Instances (%)")
         return axes
 
@@ -163,15 +165,16 @@ class Painter:
                 gaps = pd.DataFrame([gaps_at(trace, best, times, side) for trace, best in pairs])
                 mean = gaps.groupby(part.instance.to_numpy()).mean().mean()
                 axes.plot(times, sign * mean, **self._line(str(method)))
-        axes.set(ylim=(-104, 104), ylabel="Gap of bound (−) and cost (+), %")
+        log_beyond_one(axes, "y", 100, both_ways=bool(cohort.provers))
+        axes.set(ylim=(-130, 130), ylabel="Gap of bound (−) and cost (+), %")
         if not cohort.provers:
-            axes.set(ylim=(-4, 104), ylabel="Gap of cost, %")
+            axes.set(ylim=(-0.1, 130), ylabel="Gap of cost, %")
         _time_axis(axes, times[0], cohort.limit, level=0)
         return self._save(
             axes,
             f"{cohort.name}-convergence",
             f"{cohort.title}. The mean gap of the cost (above zero) and of the bound (below) to "
-            "the best known cost, over time. It is 100% until a method has one.",
+            f"the best known cost, over time. It is 100% until a method has one.{cohort.left_out}",
             self._handles(runs.method.unique()),
         )
 
@@ -193,10 +196,13 @@ class Painter:
                 axes.plot(times, values, drawstyle="steps-post", mfc=face, **look)
         low, high = axes.get_ylim()
         worst = max(runs.cost.max(), best + abs(best) / 2)
-        if worst > best:  # A first, poor schedule would flatten all that follows.
+        axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+        if 0 < 5 * best < high:
+            axes.set(yscale="log", ylim=(max(axes.dataLim.y0, best / 4) / 1.15, 1.15 * high))
+            plain_log(axes.yaxis)
+        elif worst > best:  # A first, poor schedule would flatten all that follows.
             axes.set_ylim(max(low, best - 2 * (worst - best)), min(high, 2 * worst - best))
         axes.set_ylabel("Cost (filled) and bound (open)")
-        axes.ticklabel_format(axis="y", style="plain", useOffset=False)
         _time_axis(axes, start / 1.3, end * 1.3, level=best)
         return self._save(
             axes,
@@ -246,11 +252,16 @@ def _heading(cohort: Cohort) -> str:
     return f"{cohort.setting}, {plural(cohort.rows.instance.nunique(), 'instance')}"
 
 
+def _by_seed(cohort: Cohort) -> str:
+    several = cohort.rows.duplicated(["instance", "method"]).any()
+    return " Each seed counts for its share of an instance." if several else ""
+
+
 def _short(name: str) -> str:
-    name = " ".join(name.split())
+    name = " ".join(printable(name).split())
     return name if len(name) <= 22 else f"{name[:12]}…{name[-9:]}"
 
 
-def _largest_finite(values: pd.DataFrame) -> float:
+def _largest_finite(values: pd.Series) -> float:
     array = values.to_numpy(dtype=float)
     return float(array[np.isfinite(array)].max(initial=0))

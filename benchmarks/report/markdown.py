@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from .document import Section, numeric_columns
+from .document import Bold, Section, numeric_columns, printable
 
 _SPECIAL = re.compile(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])|^#")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -13,13 +13,14 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 def markdown_text(text: str) -> str:
     """Text that no Markdown reader takes for markup."""
-    return _SPECIAL.sub(r"\\\g<0>", " ".join(text.split())).translate(_ENTITIES)
+    return _SPECIAL.sub(r"\\\g<0>", " ".join(printable(text).split())).translate(_ENTITIES)
 
 
 def markdown_table(text: pd.DataFrame) -> str:
     rule = ["--:" if numeric else "---" for numeric in numeric_columns(text)]
-    body = (_row(map(markdown_text, row)) for row in text.itertuples(index=False))
-    return "\n".join([_row(map(markdown_text, text.columns)), _row(rule), *body])
+    body = (_row(map(_cell, row)) for row in text.itertuples(index=False))
+    names = text.columns if text.columns.nlevels == 1 else map(" ".join, text.columns)
+    return "\n".join([_row(map(markdown_text, names)), _row(rule), *body])
 
 
 def markdown_page(title: str, sections: Sequence[Section]) -> str:
@@ -33,6 +34,10 @@ def markdown_page(title: str, sections: Sequence[Section]) -> str:
             image = f"![{picture.name}](figures/{picture.name}.png)"
             blocks += [image, markdown_text(picture.caption)]
     return "\n\n".join(blocks) + "\n"
+
+
+def _cell(text: str) -> str:
+    return f"**{markdown_text(text)}**" if isinstance(text, Bold) else markdown_text(text)
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -60,6 +60,7 @@ def score(runs: pd.DataFrame) -> pd.DataFrame:
     rows["bounding"] = (rows.bound.notna() | rows.proven).groupby(rows.method).transform("any")
     rows["failed"] = rows.status.isin(FAILURES)
     rows["fallback"] = rows.cost.notna() & rows.message.str.contains(_FALLBACK, regex=False)
+    rows["restricted"] = rows.message.str.contains("Restricted model", regex=False)
     rows["excess"] = relative(rows.cost, rows.best_known, rows.best_known)
     return rows.join(_losses(rows, ceiling))
 

@@ -1,25 +1,28 @@
 """What a report says, in what order."""
 
-import json
 from collections.abc import Iterator
 
 import pandas as pd
 
-from . import tables
+from ..best_known.verdicts import SUBMITTING
+from ..methods.digests import BUILDS, METHOD_CODE
+from ..store.staleness import versions_of
+from . import cells, tables
 from .cohorts import Cohort, Traces, group_names, plural, scope_order, split
 from .document import Section
 from .figures import Painter
-from .scores import PROBLEM
+from .journal import journal_tables
+from .scores import PROBLEM, TOLERANCE
 from .statistics import SHIFT
 
 _READING = [
     "metrocrew checks each schedule before it stores the cost. Crew costs are penalty-minutes; "
     "OR-Library costs are in the files' own units. Gap is (cost - bound) / cost, with the run's "
     "own bound. Excess is (cost - best known) / best known, where the best known is the least "
-    "cost in these runs for the same instance and scope. The sign ≥ marks an excess where that "
-    "cost is not proven optimal.",
+    "cost for the same instance and scope in these runs or among the values that metrocrew ships. "
+    "The sign ≥ marks an excess where that cost is not proven optimal.",
     "An invalid run gives no cost and no bound. A run whose bound or proof is contradicted by "
-    "another run's schedule counts as invalid.",
+    "a checked schedule counts as invalid.",
 ]
 _COUNTING = [
     "Methods are compared within sets of instances on which the same methods ran, in one scope, "
@@ -31,11 +34,13 @@ _COUNTING = [
     f"{SHIFT:g} s. A method that gives schedules and never a bound has no time to proof.",
     "The primal gap is (cost - best known) / cost at the end of a run, and the primal integral is "
     "its mean over the whole time limit. The gap is 100% while there is no schedule. A run that "
-    "failed (invalid, timeout, out_of_memory, crashed) counts as having none. Instances for which "
-    "no run found a schedule are left out of both.",
-    f"Paired tests need {tables.FEWEST_PAIRS} instances. They compare the logarithm of the shifted "
-    "time to proof, and the primal gap. Their p-values are two-sided, and adjusted by Holm's "
-    "method within each measure of a set. Instances from one generator or one feed are not "
+    "failed (invalid, timeout, out_of_memory, crashed) counts as having none, and so does one that "
+    "ended with its fallback. The exact methods hold dijkstra's schedule as a fallback, which "
+    "counts in the primal integral of a run that later improves on it. Instances with no known "
+    "schedule are left out of both, and named.",
+    f"Paired tests need {tables.FEWEST_PAIRS} instances. They compare the logarithm of the "
+    "shifted time to proof, and the primal gap. Their p-values are two-sided, and adjusted by "
+    "Holm's method within each measure of a set. Instances from one generator or one feed are not "
     "independent, so read them as a guide.",
 ]
 _LOSS = (
@@ -61,8 +66,9 @@ def compose(rows: pd.DataFrame, traces: Traces, painter: Painter) -> list[Sectio
 
 def provenance(rows: pd.DataFrame) -> list[str]:
     """A sentence on the processors and one on the versions, where the rows hold them."""
-    stored = [json.loads(text) for text in rows.versions.unique() if text]
-    versions = sorted({f"{name} {version}" for each in stored for name, version in each.items()})
+    stored = [versions_of(text, "a run") for text in rows.versions.unique()]
+    pairs = {(name, str(version)) for each in stored for name, version in each.items()}
+    versions = [" ".join(pair) for pair in sorted(pairs) if pair[0] not in (METHOD_CODE, BUILDS)]
     lists = {
         "Processor": "; ".join(filter(None, rows.cpu.unique())),
         "Versions": ", ".join(versions),
@@ -76,13 +82,34 @@ def _opening(rows: pd.DataFrame) -> Section:
         f"{plural(len(rows), 'run')} of {plural(rows.method.nunique(), 'method')} on "
         f"{plural(rows.instance.nunique(), 'instance')}: {statuses}."
     ]
-    paragraphs += provenance(rows)
+    paragraphs += [*provenance(rows), *_against_known(rows)]
     failures = [tables.failures_table(rows)] if rows.failed.any() else []
     return Section("The runs", paragraphs + _READING, failures)
 
 
+def _against_known(rows: pd.DataFrame) -> Iterator[str]:
+    """Whose best-known values are used, which of them these runs beat, and which they dispute."""
+
+    def listed(chosen: pd.Series) -> str:
+        cheapest = rows[chosen].sort_values("cost").drop_duplicates(PROBLEM).sort_index()
+        return "; ".join(
+            f"{run.method} on {run.instance}, {run.scope}, at {cells.amount(run.cost)}"
+            for run in cheapest.itertuples()
+        )
+
+    if credits := "; ".join(filter(None, rows.credit.unique())):
+        yield f"Best-known costs from beyond these runs: {credits}."
+    if records := listed(rows.cost < rows.known_cost - TOLERANCE):
+        yield f"Better than the best known: {records}. {SUBMITTING}"
+    if conflicts := listed(rows.cost < rows.known_bound - TOLERANCE):
+        yield (
+            f"Below a bound that was held to be proven: {conflicts}. That bound or the cost is "
+            "wrong, and the bound is not used here. Please report it, with the schedule."
+        )
+
+
 def _comparison(cohort: Cohort, painter: Painter) -> Section:
-    made = [tables.overview_table(cohort), tables.tests_table(cohort)]
+    made = [*journal_tables(cohort), tables.overview_table(cohort), tables.tests_table(cohort)]
     pictures = list(painter.across_instances(cohort))
     return Section(cohort.title, [], [table for table in made if table], pictures, level=2)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...problem.method import TracePoint
+from .signed_ranks import signed_ranks
 
 SHIFT = 1.0
 """Seconds added before times are multiplied or divided, so that tiny times count for little."""
@@ -29,10 +30,14 @@ def shifted_geometric_mean(seconds: ArrayLike) -> float:
     return float(np.exp(np.log(np.asarray(seconds) + SHIFT).mean()) - SHIFT)
 
 
-def time_ratios(seconds: pd.DataFrame) -> pd.DataFrame:
-    """Each time over the least in its row. A missing time, that is no proof, is infinite."""
+def time_ratios(seconds: pd.Series, instances: pd.Series, methods: pd.Series) -> pd.Series:
+    """Each run's time over the least of the methods' mean times on its instance, and at least 1.
+
+    A missing time, that is no proof, is infinite and counts in no mean.
+    """
     floored = seconds.clip(lower=_SHORTEST)
-    return floored.div(floored.min(axis=1), axis=0).fillna(np.inf)
+    fastest = floored.groupby([instances, methods]).transform("mean").groupby(instances)
+    return (floored / fastest.transform("min")).clip(lower=1).fillna(np.inf)
 
 
 def gaps_at(trace: Sequence[TracePoint], best: float, times: ArrayLike, side: str) -> np.ndarray:
@@ -53,17 +58,10 @@ def primal_integral(trace: Sequence[TracePoint], best: float, limit: float) -> f
 
 def paired_test(first: ArrayLike, second: ArrayLike) -> Paired:
     """Wilcoxon's two-sided signed-rank test. Ties are counted and then left out."""
-    from scipy import stats
-
     differences = np.round(np.asarray(second) - np.asarray(first), 9)
-    untied = differences[differences != 0]
-    ties, wins = len(differences) - len(untied), int((untied > 0).sum())
-    if not len(untied):
-        return Paired(0, ties, 0, 0.0, 1.0)
-    ranks = stats.rankdata(abs(untied))
-    effect = float(ranks @ np.sign(untied) / ranks.sum())
-    p = 1.0 if len(untied) == 1 else float(stats.wilcoxon(untied).pvalue)
-    return Paired(wins, ties, len(untied) - wins, effect, p)
+    wins, losses = int((differences > 0).sum()), int((differences < 0).sum())
+    test = signed_ranks(differences)
+    return Paired(wins, len(differences) - wins - losses, losses, test.effect, test.p)
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:

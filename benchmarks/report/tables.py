@@ -9,6 +9,7 @@ import pandas as pd
 from . import cells
 from .cohorts import Cohort
 from .document import Table, blank_repeats
+from .journal import key_to_marks
 from .scores import LOSSES, PROBLEM
 from .statistics import SHIFT, holm, paired_test, shifted_geometric_mean
 
@@ -39,6 +40,7 @@ def over_seeds(rows: pd.DataFrame) -> pd.DataFrame:
         deviation=groups.cost.std(),
         peak_mb=groups.peak_mb.max(),
         proven=groups.proven.all(),
+        fallback=groups.fallback.any(),
         closed=groups.closed.first(),
         best_known=groups.best_known.first(),
     ).reset_index()
@@ -49,7 +51,7 @@ def results_text(means: pd.DataFrame) -> pd.DataFrame:
     """What each method scored, as text."""
     return _labels(means).assign(
         status=means.status,
-        cost=means.cost.map(cells.amount),
+        cost=means.cost.map(cells.amount) + means.fallback.map({True: "†", False: ""}),
         bound=means.bound.map(cells.amount),
         gap=means.gap.map(cells.percent),
         excess=list(map(cells.excess, means.excess, means.closed)),
@@ -62,7 +64,10 @@ def results_table(name: str, about: str, means: pd.DataFrame) -> Table:
     caption = f"{about}: what each method scored."
     if (means.runs > 1).any():
         caption += " Where a method ran several times, the figures are means."
-    return Table(name, caption, blank_repeats(results_text(means)), means.drop(columns=LOSSES))
+    text = blank_repeats(results_text(means))
+    return Table(
+        name, caption + key_to_marks(text[["method", "cost"]]), text, means.drop(columns=LOSSES)
+    )
 
 
 def seeds_table(name: str, about: str, means: pd.DataFrame) -> Table | None:
@@ -115,11 +120,17 @@ def overview_table(cohort: Cohort) -> Table:
     ).loc[cohort.methods]
     data = data.rename_axis("method").reset_index()
     text = data.iloc[:, :5].astype(str)
+    data["fallbacks"] = data.method.map(runs.fallback.sum())
+    if data.fallbacks.any():
+        text["fallbacks"] = data.fallbacks.astype(str)
     text["time to proof"] = data.mean_seconds.map(cells.duration)
     text["primal gap"] = data.primal_gap.map(cells.percent)
     if cohort.traces:
         text["primal integral"] = data.primal_integral.map(cells.percent)
     caption = f"{cohort.title}. Time to proof is the shifted geometric mean, in seconds."
+    if data.fallbacks.any():
+        caption += " A fallback is a run that found nothing better than the schedule it was given."
+    caption += cohort.left_out
     return Table(f"{cohort.name}-overview", caption, text, data)
 
 
@@ -143,7 +154,7 @@ def tests_table(cohort: Cohort) -> Table | None:
     text["adjusted p"] = data.adjusted_p.map(lambda p: "<0.001" if p < 0.001 else f"{p:.3f}")
     caption = (
         f"{cohort.title}. Wilcoxon signed-rank tests. Wins and a positive effect (the "
-        "rank-biserial correlation) favour the first method."
+        f"rank-biserial correlation) favour the first method.{cohort.left_out}"
     )
     return Table(f"{cohort.name}-tests", caption, blank_repeats(text, 2), data)
 

@@ -6,9 +6,7 @@ import pandas as pd
 
 from ...report import cells
 from ...report.tables import loss_table, over_seeds
-from .results import LINES, Block, Results, Unpublished, in_order, limits
-
-_SETTING = ["instance", "time_limit", "threads"]
+from .results import LINES, Block, Results, Unpublished, in_order, limits, one_setting_each
 
 
 class Contest(NamedTuple):
@@ -22,15 +20,12 @@ class Contest(NamedTuple):
 
 
 def contest(results: Results) -> Contest:
-    """One run of each method a line: under the limits that most of them share, else the least."""
+    """Each method on each line, under the limits that most of them share."""
     rows = results.rows(LINES, scope="joint")
     rows = rows[(rows.method == "colgen") | (rows.solver == "dpso")]
     if not (rows.method == "colgen").any():
         raise Unpublished("colgen has no run in scope joint on those lines")
-    means = over_seeds(rows)
-    means["sharing"] = -means.groupby(_SETTING).method.transform("size")
-    means = means.sort_values(["sharing", "time_limit", "threads"], kind="stable")
-    means = means.drop_duplicates(["instance", "method"]).sort_index()
+    means = over_seeds(one_setting_each(rows))
     names = [name for name in LINES if name in set(means.instance)]
     costs = means.pivot(index="instance", columns="method", values="cost").reindex(names)
     exact = means[means.method == "colgen"].set_index("instance").reindex(names)
@@ -39,15 +34,6 @@ def contest(results: Results) -> Contest:
     if (means.runs > 1).any():
         note += " Several seeds are averaged."
     return Contest(exact, costs.drop(columns="colgen"), note)
-
-
-def headline(results: Results) -> Block:
-    exact, swarms, note = contest(results)
-    text = swarms.map(cells.amount).assign(
-        colgen=exact.cost.map(cells.amount), **{"proven gap": exact.gap.map(cells.percent)}
-    )
-    text.insert(0, "pieces", exact["size"].map(cells.count))
-    return Block(text.reset_index(), f"Costs in penalty-minutes, scope joint. {note}")
 
 
 def joint(results: Results) -> Block:

@@ -11,14 +11,15 @@ from pathlib import Path
 
 from ....problem import InputError
 from ...report.markdown import markdown_table, markdown_text
-from . import joint, paper, published
+from . import headline, joint, paper, published
 from .results import Block, Results, Unpublished
 
 log = logging.getLogger(__name__)
 
 TABLES: dict[str, Callable[..., Block]] = {
     "groups": published.groups,
-    "headline": joint.headline,
+    "headline": headline.headline,
+    "headline-detail": headline.headline_detail,
     "joint": joint.joint,
     "longer": joint.longer,
     "loss": joint.loss,

@@ -1,41 +1,64 @@
-"""The README's picture: the headline table as bars."""
+"""The README's picture: each method's excess on each line of the headline."""
 
-import textwrap
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from ...style import COLOURS, PAGE, figure_style, new_figure, save_figure
-from .joint import contest
+from ...report.journal import spread
+from ...style import PAGE, figure_style, log_beyond_one, new_figure, save_figure, series_style
+from .headline import headline_rows, methods_of
 from .results import Results, Unpublished
 
-_SWARM_COLOURS = ("#BBBBBB", COLOURS[4], COLOURS[3], COLOURS[2])
+_TITLES = {"neighbours": "Our rule, neighbours", "any-two": "The paper's rule, any-two"}
 
 
 def draw_headline(results: Results, folder: Path) -> Path:
-    """Write `folder/headline.png`. Lines differ tenfold in cost, so each is set to its own 100."""
-    exact, swarms, _ = contest(results)
-    if "dpso" not in swarms:
-        raise Unpublished("dpso has no run in scope joint on those lines")
-    costs = swarms.assign(colgen=exact.cost, bound=exact.bound).dropna(subset=["dpso"])
-    shares = 100 * costs.div(costs.dpso, axis=0)
-    methods = [*swarms.columns[: len(_SWARM_COLOURS)], "colgen"]
-    colours = [*_SWARM_COLOURS[: len(methods) - 1], COLOURS[0]]
-    places, width = np.arange(len(shares)), 0.8 / len(methods)
+    """Write `folder/headline.png`, with a panel for each short-segment rule that has runs."""
+    panels = {"neighbours": headline_rows(results, "neighbours")[0]}
+    with suppress(Unpublished):
+        panels["any-two"] = headline_rows(results, "any-two")[0]
+    every = pd.concat(panels.values())
+    names, methods = list(every.instance.unique()), methods_of(every)
+    looks = {
+        method: series_style(len(methods) - 1 - place) | {"linestyle": "none"}
+        for place, method in enumerate(methods)
+    }
+    end = 1.4 * max(100 * every.excess[np.isfinite(every.excess)].max(), 10)
     with figure_style():
-        figure = new_figure(2.6, PAGE)
-        axes = figure.add_subplot()
-        handles = []
-        for number, (method, colour) in enumerate(zip(methods, colours, strict=True)):
-            middles = places - 0.4 + (number + 0.5) * width
-            handles.append(axes.bar(middles, shares[method], width, label=method, color=colour))
-            if method != "dpso":
-                axes.bar_label(handles[-1], fmt="%.0f", fontsize=6.5, padding=2)
-        ends = middles - 0.5 * width, middles + 0.65 * width
-        bound = axes.hlines(shares.bound, *ends, color="black", label="proven lower bound")
-        axes.set_xticks(places, [textwrap.fill(name, 11) for name in shares.index])
-        axes.set(ylabel="Cost (% of dpso's)", xlim=(-0.6, len(shares) - 0.4))
-        axes.tick_params(axis="x", length=0)
-        axes.grid(axis="y")
-        figure.legend(handles=[*handles, bound], loc="outside upper center", ncols=5)
+        figure = new_figure(0.9 + len(names) * max(0.22, 0.05 * len(methods)), PAGE)
+        grid = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+        for axes, (rule, rows) in zip(grid, panels.items(), strict=True):
+            _draw_panel(axes, spread(rows), names, looks)
+            log_beyond_one(axes, "x", end)
+            axes.set(title=_TITLES[rule], xlim=(-0.25, end), ylim=(len(names) - 0.5, -0.5))
+            axes.set_xlabel("Excess over the best known cost (%)")
+        handles = [Line2D([], [], label=method, **look) for method, look in looks.items()]
+        figure.legend(handles=handles, loc="outside upper center", ncols=7, handletextpad=0.1)
         return save_figure(figure, folder / "headline", ["png"])[0]
+
+
+def _draw_panel(
+    axes: Axes, table: pd.DataFrame, names: list[str], looks: dict[str, dict[str, Any]]
+) -> None:
+    """A mark at each mean, and a line from the best seed to the worst."""
+    offsets = dict(zip(looks, np.linspace(-0.5, 0.5, len(looks) + 2)[1:], strict=False))
+    for line in table.reset_index().itertuples():
+        height, look = names.index(line.instance) + offsets[line.method], looks[line.method]
+        if line.best_known > 0:
+            best, mean, worst = 100 * (
+                np.array([line.best, line.mean, line.worst]) / line.best_known - 1
+            )
+            axes.plot([best, worst], [height, height], color=look["color"], linewidth=0.7)
+            axes.plot(mean, height, **look)
+    for name in table[table.infeasible].index.unique("instance"):
+        axes.text(0, names.index(name), "no legal schedule", va="center", color="#555555", size=7)
+    for place in range(0, len(names), 2):
+        axes.axhspan(place - 0.5, place + 0.5, color="#F3F3F3", linewidth=0, zorder=0)
+    axes.set_yticks(range(len(names)), names)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="x")

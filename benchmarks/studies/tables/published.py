@@ -85,7 +85,7 @@ def setup(results: Results, run: str = "full") -> Block:
         f"{plural(len(rows), 'run')} on {plural(rows.instance.nunique(), 'instance')}, "
         f"{rows.seconds.sum() / 60:.0f} minutes in all: {statuses}."
     )
-    return Block(None, " ".join([extent, *provenance(rows)]))
+    return Block(None, " ".join([extent, *provenance(rows), results.origin(run)]))
 
 
 def groups(results: Results, run: str = "full") -> Block:

@@ -38,11 +38,20 @@ class Results:
         self.folder = folder
         self._scored = cache(lambda run: score(read_runs(folder / run)))
 
+    def has(self, run: str) -> bool:
+        return (self.folder / run / RUNS).is_file()
+
+    def origin(self, run: str) -> str:
+        """A sentence that names a run's folder, and its commit if `commit.txt` there gives it."""
+        path = self.folder / run / "commit.txt"
+        commit = f", made at commit {path.read_text('utf-8').strip()}" if path.is_file() else ""
+        return f"The rows are in results/{run}{commit}."
+
     def rows(
         self, instances: Sequence[str] | None = None, run: str = "full", **equal: str
     ) -> pd.DataFrame:
         """A run's scored rows for some instances, in that order, whose columns have some values."""
-        if not (self.folder / run / RUNS).is_file():
+        if not self.has(run):
             raise Unpublished(f"there is no {self.folder / run / RUNS}")
         rows = self._scored(run)
         for column, value in equal.items():
@@ -58,6 +67,15 @@ class Results:
 def in_order(rows: pd.DataFrame, instances: Sequence[str]) -> pd.DataFrame:
     order = {name: place for place, name in enumerate(instances)}
     return rows.sort_values("instance", key=lambda names: names.map(order), kind="stable")
+
+
+def one_setting_each(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each method's rows on an instance under one limit: that of most methods, else the least."""
+    setting = ["time_limit", "threads"]
+    sharing = rows.groupby(["instance", *setting]).method.transform("nunique")
+    ranked = rows.assign(sharing=-sharing).sort_values(["sharing", *setting], kind="stable")
+    chosen = ranked.groupby(["instance", "method"])[setting].transform("first").loc[rows.index]
+    return rows[(rows[setting] == chosen).all(axis=1)]
 
 
 def members(group: str) -> list[str]:

@@ -73,7 +73,8 @@ def seeds(key, values, **rest):
         ({}, NOTHING | {"status": "too_large"}, "lost proof"),
         (GUESS, NOTHING, "lost schedule"),
         (OPEN, OPEN | {"bound": 89}, "wider gap"),
-        (OPEN | AT_LIMIT, OPEN | AT_LIMIT | {"cost": 101}, "wider gap"),
+        (OPEN | AT_LIMIT, OPEN | AT_LIMIT | {"cost": 101}, "worse cost"),
+        (OPEN | {"bound": 0}, OPEN | {"bound": 0, "cost": 172}, "worse cost"),
         (OPEN, GUESS, "wider gap"),
         (GUESS, GUESS | {"cost": 100.5}, "worse cost"),
         ([{}, {"seed": 1}], {}, "missing row"),
@@ -116,8 +117,8 @@ def test_a_slower_machine_is_held_to_the_baseline_after_as_much_work(folders):
     old = OPEN | AT_LIMIT | {"trace": json.dumps([[1, 120, 80], [50, 100, 90]])}
     slow = OPEN | AT_LIMIT | {"calibration": 0.02, "cost": 120, "bound": 80}
     assert kinds(folders(old, slow)) == set()
-    assert kinds(folders(old, slow | {"cost": 125})) == {"wider gap"}
-    assert kinds(folders(old, slow | {"calibration": 0.005})) == {"wider gap"}
+    assert kinds(folders(old, slow | {"cost": 125})) == {"worse cost"}
+    assert kinds(folders(old, slow | {"calibration": 0.005})) == {"worse cost", "wider gap"}
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,8 @@
 import math
+import random
+from itertools import product
 
+import numpy as np
 import pandas as pd
 import pytest
 from rows import frame, row
@@ -7,6 +10,7 @@ from rows import frame, row
 from metrocrew.benchmarks.report import tables
 from metrocrew.benchmarks.report.cohorts import split
 from metrocrew.benchmarks.report.scores import score
+from metrocrew.benchmarks.report.signed_ranks import MOST_COUNTED, signed_ranks
 from metrocrew.benchmarks.report.statistics import (
     holm,
     paired_test,
@@ -37,9 +41,10 @@ def test_primal_integral():
     assert primal_integral([TracePoint(0, 0, 0)], 0, 10) == 0
 
 
-def test_a_missing_proof_has_an_infinite_ratio():
-    ratios = time_ratios(pd.DataFrame({"a": [1, None, None], "b": [4, 2, None]}))
-    assert ratios.to_numpy().tolist() == [[1, 4], [math.inf, 1], [math.inf, math.inf]]
+def test_a_missing_proof_has_an_infinite_ratio_and_spoils_no_other_seed():
+    seconds = pd.Series([1, None, 4, None, 2, None])
+    ratios = time_ratios(seconds, pd.Series([*"xxxyyz"]), pd.Series([*"aababa"]))
+    assert ratios.tolist() == [1, math.inf, 4, math.inf, 1, math.inf]
 
 
 def test_paired_test():
@@ -117,3 +122,23 @@ def test_a_solver_with_no_bound_in_one_set_still_has_a_time_to_proof():
         row("hard", "swarm", 8, time_limit=10),
     )
     assert easy.provers == hard.provers == ["solver"]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_signed_ranks_agree_with_trying_every_sign(seed):
+    chance = random.Random(seed)
+    values = np.array([chance.choice([-3, -2, -1, 1, 1, 2, 3, 5]) for _ in range(9)])
+    ranks = pd.Series(abs(values)).rank().to_numpy()
+    sums = np.array(list(product([0, 1], repeat=9))) @ ranks
+    found, observed = signed_ranks([*values, 0]), ranks[values > 0].sum()
+    assert found.p_above == pytest.approx((sums >= observed).mean())
+    assert found.p_below == pytest.approx((sums <= observed).mean())
+
+
+def test_equal_differences_have_an_exact_p_value():
+    assert paired_test([0] * 14, [1] * 11 + [-1] * 3).p == pytest.approx(0.0574, abs=5e-5)
+
+
+def test_the_approximation_takes_over_where_counting_ends():
+    values = np.random.default_rng(0).normal(0.1, 1, MOST_COUNTED)
+    assert signed_ranks([*values, 1e-6]).p == pytest.approx(signed_ranks(values).p, abs=0.005)

@@ -4,7 +4,6 @@ from support import ROOT
 
 from metrocrew.benchmarks.studies.tables.joint import longer
 from metrocrew.benchmarks.studies.tables.pages import UNPUBLISHED, stale_pages
-from metrocrew.benchmarks.studies.tables.picture import draw_headline
 from metrocrew.benchmarks.studies.tables.results import Results
 from metrocrew.problem import InputError
 
@@ -63,8 +62,7 @@ def fill(tmp_path):
 @pytest.mark.parametrize(
     ("marker", "expected"),
     [
-        ("headline", "| hyderabad-red | 425 | 750 | 650 | 500 | 40.00% |"),
-        ("headline", "The limit is 60 s on 1 thread, but 20 s on 1 thread for dpso-chains."),
+        ("joint", "The limit is 60 s on 1 thread, but 20 s on 1 thread for dpso-chains."),
         ("joint", "| hyderabad-red | 425 | 750 | 650 | 600 | 500 | 300 | 40.00% | 70 |"),
         ("joint", "| hyderabad-blue | 425 | 950 | – | 900 | – | – |"),
         ("joint", "| canberra | 425 | – | – | 60 to 70 | 40 | 40 | 0% |"),
@@ -119,10 +117,6 @@ def test_a_mean_of_longer_runs_comes_with_its_range(tmp_path):
     block = longer(Results(tmp_path))
     assert block.text["joint cost"].tolist() == ["430"]
     assert "mean of 2 seeds, whose costs run from 400 to 460." in block.note
-
-
-def test_the_headline_picture(fill, tmp_path):
-    assert draw_headline(Results(tmp_path / "results"), tmp_path).read_bytes()[1:4] == b"PNG"
 
 
 def test_the_docs_agree_with_the_results():
