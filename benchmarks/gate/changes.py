@@ -28,7 +28,8 @@ def changes(pairs: Sequence[Pair], machine: float | None) -> Iterator[str]:
 
 
 def _of_versions(pairs: Sequence[Pair]) -> Iterator[str]:
-    changed, codes, unrecorded = defaultdict(list), defaultdict(set), []
+    changed: defaultdict[str, list[str]] = defaultdict(list)
+    codes, unrecorded = defaultdict(set), []
     for method, *texts in sorted(
         {(p.new["method"], p.old["versions"], p.new["versions"]) for p in pairs}
     ):

@@ -232,8 +232,8 @@ def _share(sample: Sample) -> float:
 def _told(samples: Sequence[Sample]) -> str:
     measure, runs = samples[0].measure, sum(sample.seeds for sample in samples)
     if measure in ("proof", "schedule"):
-        old, new = (sum(int(getattr(s, side).sum()) for s in samples) for side in ("old", "new"))
-        return f"of {runs} runs, {old} had a {measure} and {new} have one"
+        had, have = (sum(int(getattr(s, side).sum()) for s in samples) for side in ("old", "new"))
+        return f"of {runs} runs, {had} had a {measure} and {have} have one"
     moved = "the cost rose" if measure == "cost" else "the bound fell"
     share = f"{fmean(map(_share, samples)):.2%}" + " of the cost" * (measure == "bound")
     if len(samples) > 1:

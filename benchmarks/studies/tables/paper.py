@@ -55,7 +55,8 @@ def figures(results: Results) -> Block:
     chosen = {label: _runs_of(rows, *which) for label, which in _SWARMS.items()}
     for scope in ("duties", "joint"):
         best = rows[rows.scope == scope].nsmallest(1, "cost")
-        chosen[f"{scope} optimum" if best.closed.all() else f"{scope}, best found"] = best
+        optimal = (best.closed & (best.excess == 0)).all()
+        chosen[f"{scope} optimum" if optimal else f"{scope}, best found"] = best
 
     table = {
         "figure": [label for label, _, _ in _FIGURES.values()],
@@ -112,8 +113,8 @@ def _variants(results: Results) -> dict[str, pd.DataFrame]:
 def _shares(variant: pd.DataFrame) -> dict[str, tuple[float, bool]]:
     """The saving and each excess, with whether it is exact or only a lower limit."""
     duties, joint = (variant[variant.scope == scope] for scope in ("duties", "joint"))
-    floor = duties.bound.max()
-    saving = max(1 - joint.cost.min() / floor, 0) if floor > 0 else float("nan")
+    floor = duties.best_bound.max()
+    saving = max(1 - joint.best_known.min() / floor, 0) if floor > 0 else float("nan")
     shares = {_SAVING: (saving, bool(duties.closed.all() and joint.closed.all()))}
     for label, which in _SWARMS.items():
         swarm = _runs_of(variant, *which)

@@ -24,7 +24,7 @@ def draw_headline(results: Results, folder: Path) -> Path:
         panels["any-two"] = headline_rows(results, "any-two")[0]
     every = pd.concat(panels.values())
     names, methods = list(every.instance.unique()), methods_of(every)
-    looks = {
+    looks: dict[str, dict[str, Any]] = {
         method: series_style(len(methods) - 1 - place) | {"linestyle": "none"}
         for place, method in enumerate(methods)
     }
