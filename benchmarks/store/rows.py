@@ -140,12 +140,16 @@ def line_of(row: Mapping[str, Any]) -> str:
 def parse_rows(text: str, path: Path) -> list[Row]:
     """The rows of a `runs.csv`. A missing number is None, and missing text is empty.
 
-    Spaces round a cell do not count.
+    A spreadsheet's semicolons or tabs are read too. Spaces round a cell, and the letter case of
+    headings, do not count.
     """
     padded = re.search(r'"[ \t]+(,|\r?$)', text, re.MULTILINE)  # A strict reader refuses that.
-    reader = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=not padded)
+    separator = max(",;\t", key=text.partition("\n")[0].count)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=not padded
+    )
     try:
-        header = [name.strip() for name in next(reader, [])]
+        header = ["_".join(name.lower().split()) for name in next(reader, [])]
         if missing := [name for name in REQUIRED if name not in header]:
             raise ValueError(f"there is no column {missing[0]}")
         return [_parse(header, cells) for cells in reader if "".join(cells).strip()]

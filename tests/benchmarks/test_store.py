@@ -124,3 +124,11 @@ def test_a_damaged_table_is_named_and_left_alone(tmp_path, old, new, words):
     with pytest.raises(InputError, match=words):
         store(tmp_path, RESULT)
     assert path.read_text() == damaged
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_rows_open_as_a_spreadsheet_saves_them(tmp_path, separator):
+    runs = store(tmp_path, RESULT)
+    saved = runs.rename(columns=lambda name: name.replace("_", " ").title())
+    saved.to_csv(tmp_path / "runs.csv", sep=separator, index=False, encoding="utf-8-sig")
+    assert read_runs(tmp_path).equals(runs)
