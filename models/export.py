@@ -7,7 +7,7 @@ from pathlib import Path
 from ..problem import InputError, Problem
 from ..problem.atomic import replacing
 from .formulations import formulation_of
-from .textbook import TEXTBOOK_OPTIONS, textbook_model, whole_listing
+from .textbook import TEXTBOOK_OPTIONS, whole_listing
 
 
 def write_model(
@@ -29,7 +29,7 @@ def write_model(
 
     from .backends.adapter import Program  # PuLP is otherwise loaded only in solver processes
 
-    program = Program(textbook_model(problem, formulation, columns)).problem
+    program = Program(formulation.model(columns)).problem
     with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
         draft = Path(folder, "model")
         (program.writeMPS if ending == ".mps" else program.writeLP)(str(draft))

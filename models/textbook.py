@@ -1,13 +1,12 @@
 """The textbook method: list every legal column, and hand the whole model to a solver."""
 
 import numpy as np
-from scipy import sparse
 
 from ..problem import Answer, Context, InputError, Problem, TooLargeError
 from ..problem.base import Solution
 from .backends import solve_model
 from .formulations import Formulation, formulation_of
-from .partition import Columns, Model
+from .partition import Columns
 
 TEXTBOOK_OPTIONS = {"max_columns": 1_000_000}
 
@@ -17,13 +16,11 @@ def textbook(problem: Problem, context: Context, backend: str) -> Answer:
     limit = (TEXTBOOK_OPTIONS | context.options)["max_columns"]
     formulation = formulation_of(problem)
     columns = whole_listing(problem, formulation, limit)
-    model = textbook_model(problem, formulation, columns)
+    model = formulation.model(columns)
     start = None
     if context.start is not None:
         given = formulation.columns(context.start)
-        start = _indices(columns, given)
-        if problem.scope == "joint":
-            start = np.concatenate([start, len(columns) + given.items])
+        start = formulation.ones(columns, _indices(columns, given))
 
     def solution(chosen: np.ndarray) -> Solution:
         return formulation.solution(columns.take(chosen[chosen < len(columns)]))
@@ -44,23 +41,6 @@ def textbook(problem: Problem, context: Context, backend: str) -> Answer:
         cost=None if chosen is None else int(model.costs[chosen].sum()) / problem.scale,
         infeasible=infeasible,
         details={"columns": len(columns), "rows": len(model.lower)},
-    )
-
-
-def textbook_model(problem: Problem, formulation: Formulation, columns: Columns) -> Model:
-    """In scope `joint`, a variable for each segment follows the duties, and bears the plan's rows.
-
-    The LP is the same without them, but solvers close its gap far sooner by branching on them.
-    """
-    if problem.scope != "joint":
-        return Model.of(formulation.rows, columns)
-    rows, zeros = formulation.rows, np.zeros(formulation.items, np.int64)
-    links = [columns.incidence(formulation.items), -sparse.eye_array(formulation.items)]
-    return Model(
-        np.concatenate([columns.costs, zeros]),
-        sparse.block_array([links, [None, rows.weights]], format="csc"),
-        np.concatenate([zeros, rows.lower]),
-        np.concatenate([zeros, rows.upper]),
     )
 
 

@@ -1,19 +1,30 @@
-"""Each kind of problem as items, rows and columns."""
+"""Each kind of problem as a set-partitioning model.
+
+The crew problem has a file for each scope: `segments.py`, `duties.py` and `joint.py`.
+"""
 
 from ...problem import CrewProblem, CspProblem, InputError, Problem, SppProblem
 from .base import Formulation
-from .crew import DutyFormulation, SegmentFormulation
+from .duties import DutyFormulation
+from .joint import JointFormulation
 from .orlib import CspFormulation, SppFormulation
+from .segments import SegmentFormulation
 
 __all__ = ["Formulation", "formulation_of"]
 
 
 def formulation_of(problem: Problem) -> Formulation:
-    """The set-partitioning model of a problem."""
+    """The set-partitioning model of a problem.
+
+    Raises:
+        InputError: If the problem is of a kind that has no formulation.
+    """
     if isinstance(problem, CrewProblem):
-        return (
-            SegmentFormulation(problem) if problem.scope == "segments" else DutyFormulation(problem)
-        )
+        if problem.plan is not None:
+            return DutyFormulation(problem.instance, problem.plan)
+        if problem.scope == "segments":
+            return SegmentFormulation(problem)
+        return JointFormulation(problem)
     if isinstance(problem, CspProblem):
         return CspFormulation(problem)
     if isinstance(problem, SppProblem):

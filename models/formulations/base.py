@@ -1,96 +1,146 @@
-"""A problem as the exact methods see it."""
+"""What the exact methods need to know about a kind of problem."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ...problem.base import Solution
-from ..partition import Columns, Rows
+from ..partition import Columns, Model, Rows
 from ..pricing.base import Pricer, Prices
 
 
 class Formulation(ABC):
-    """Items, the rows over them, and the legal columns. Costs are whole numbers, `scale` to a unit.
+    """A problem as a set-partitioning model: choose columns so that every row holds.
 
-    The first `covers` rows say that each piece, task or row is held exactly once. Every item
-    holds at least one of them.
+    A column is a list of *items* with a cost. In the crew problem an item is a segment, and a
+    column is a duty. A row gives each item a weight, and a column's coefficient in the row is the
+    sum of its items' weights. Costs are whole numbers: `problem.scale` times those that users see.
+
+    Attributes:
+        rows: The constraints. The first `covers` of them are the cover rows, which say that each
+            piece, segment or task is held exactly once. Every item is in at least one cover row.
+        covers: The number of cover rows.
+        divisor: A number that divides every column's cost. Bounds are rounded up to its multiples.
+        least_cost: A lower limit on a column's cost. It is 0 unless costs can be negative.
+        greatest_cost: An upper limit on a column's cost. It is never negative.
     """
 
     rows: Rows
     covers: int
     divisor: int
-    """Every column's cost is a multiple of this."""
     least_cost: int
-    """No column costs less; it is 0 unless some may cost less than nothing."""
     greatest_cost: int
-    """No column costs more; it is not negative."""
-
-    @property
-    def items(self) -> int:
-        return self.rows.weights.shape[1]
-
-    @cached_property
-    def holders(self) -> sparse.csr_array:
-        """Cover rows by items."""
-        return self.rows.weights[: self.covers]
-
-    @cached_property
-    def holds(self) -> sparse.csr_array:
-        """Items by cover rows."""
-        return sparse.csr_array(self.holders.T).sorted_indices()
-
-    @cached_property
-    def anchors(self) -> np.ndarray:
-        """Each item's first cover row. No two items of one solution share an anchor."""
-        return self.holds.indices[self.holds.indptr[:-1]].astype(np.int64)
-
-    @property
-    def chains(self) -> np.ndarray:
-        """Each item's chain. Items that hold the same cover row are of one chain."""
-        return np.arange(self.items)
-
-    @property
-    def has_rivals(self) -> bool:
-        """Whether a solution chooses among the items, as well as how to join them."""
-        return self.holders.nnz > self.covers
-
-    def holding(self, cover: int) -> np.ndarray:
-        """Which items hold a cover row."""
-        holders, mask = self.holders, np.zeros(self.items, bool)
-        mask[holders.indices[holders.indptr[cover] : holders.indptr[cover + 1]]] = True
-        return mask
-
-    @cached_property
-    def tallies(self) -> sparse.csr_array:
-        """Counts to branch on, as weights of what columns hold, open with and close with.
-
-        The first is the number of columns.
-        """
-        return sparse.csr_array(np.repeat([[0.0, 1.0, 0.0]], self.items, axis=1))
 
     @property
     @abstractmethod
-    def pricer(self) -> Pricer: ...
+    def pricer(self) -> Pricer:
+        """The solver of the pricing problem, which finds columns of low reduced cost."""
 
     @abstractmethod
-    def solution(self, columns: Columns) -> Solution: ...
+    def solution(self, columns: Columns) -> Solution:
+        """Chosen columns in the form that the checker reads."""
 
     @abstractmethod
     def columns(self, solution: Solution) -> Columns:
         """The columns of a legal solution."""
 
+    @property
+    def items(self) -> int:
+        """The number of items."""
+        return self.rows.weights.shape[1]
+
     def listing(self, limit: int) -> Columns | None:
-        """Every legal column, or None if there are more than `limit`."""
+        """Every legal column, by full enumeration, or None if there are more than `limit`."""
         return self.pricer.below(Prices.zero(self.items), np.inf, limit, np.zeros(1, bool))
 
+    # The integer programme that a solver is given, and its names.
+
+    def model(self, columns: Columns) -> Model:
+        """The integer programme over some columns. Its first variables are those columns."""
+        return Model.of(self.rows, columns)
+
+    def ones(self, columns: Columns, chosen: np.ndarray) -> np.ndarray:
+        """The variables of `model(columns)` that are 1 when these columns are chosen."""
+        return chosen
+
+    def column_objects(self, columns: Columns) -> list[Any]:
+        """Each column as users see it. By default, that is its entry in a solution."""
+        return [self.solution(columns.take(np.array([j])))[0] for j in range(len(columns))]
+
+    @property
+    def item_names(self) -> Sequence[str]:
+        """A name for each item, in letters, digits and underscores."""
+        return [str(item + 1) for item in range(self.items)]
+
+    def variable_names(self, columns: Columns) -> list[str]:
+        """A name for each variable of `model(columns)`. They need not be short or distinct."""
+        names = self.item_names
+        return ["_".join(["duty", *(names[item] for item in path)]) for path in columns.paths()]
+
+    def row_names(self) -> list[str]:
+        """A name for each row of `model`. The default suits one cover row for each item."""
+        others = [f"row_{row + 1}" for row in range(self.covers, len(self.rows))]
+        return [*(f"cover_{name}" for name in self.item_names), *others]
+
+    # The structure that branch and price uses.
+
+    @cached_property
+    def holders(self) -> sparse.csr_array:
+        """The incidence matrix of the cover rows and the items."""
+        return self.rows.weights[: self.covers]
+
+    @cached_property
+    def holds(self) -> sparse.csr_array:
+        """The transpose of `holders`: for each item, the cover rows that it is in."""
+        return sparse.csr_array(self.holders.T).sorted_indices()
+
+    def holding(self, cover: int) -> np.ndarray:
+        """A mask of the items that are in one cover row."""
+        holders, mask = self.holders, np.zeros(self.items, bool)
+        mask[holders.indices[holders.indptr[cover] : holders.indptr[cover + 1]]] = True
+        return mask
+
+    @cached_property
+    def anchors(self) -> np.ndarray:
+        """Each item's first cover row.
+
+        No cover row is held twice, so at most one column of a solution begins at each anchor.
+        The Lagrangian bound therefore adds one least reduced cost for each.
+        """
+        return self.holds.indices[self.holds.indptr[:-1]].astype(np.int64)
+
+    @property
+    def chains(self) -> np.ndarray:
+        """The number of each item's chain. Items that share a cover row are in the same chain."""
+        return np.arange(self.items)
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether several items compete for a cover row, as overlapping segments do for a piece.
+
+        A solution must then choose its items, as well as join them into columns.
+        """
+        return self.holders.nnz > self.covers
+
+    @cached_property
+    def tallies(self) -> sparse.csr_array:
+        """Counts that are whole numbers in every solution, so that the search can branch on them.
+
+        Each row is one count, and has three blocks of `items` weights: for every item of a
+        column, for its first item, and for its last. The first count is the number of columns.
+        """
+        return sparse.csr_array(np.repeat([[0.0, 1.0, 0.0]], self.items, axis=1))
+
     def narrow(self, allowed: np.ndarray) -> np.ndarray:
-        """`allowed`, less any items that no solution over the allowed items can hold."""
+        """Propagate a mask of allowed items: drop those that no solution over them can hold."""
         return allowed
 
 
 def cover_rows(weights: sparse.csr_array) -> Rows:
-    """Rows that must each come to exactly 1."""
+    """The rows `weights @ items = 1`."""
     count = weights.shape[0]
     return Rows(weights, np.zeros(count), np.ones(count), np.ones(count))

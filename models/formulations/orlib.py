@@ -1,4 +1,4 @@
-"""The OR-Library problems: an item is a task or a row, and all columns are listed."""
+"""The OR-Library problems. An item is a task or a row, and pricing scans a list of all columns."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -17,6 +17,8 @@ MAX_PATHS = 10_000_000
 
 
 class _NumberedFormulation(Formulation):
+    """Items are numbered from 1 in solutions, and each has a cover row."""
+
     def __init__(self, count: int) -> None:
         self.covers = count
         self.rows = cover_rows(sparse.eye_array(count, format="csr"))
@@ -26,6 +28,8 @@ class _NumberedFormulation(Formulation):
 
 
 class SppFormulation(_NumberedFormulation):
+    """Hoffman and Padberg's airline problems, whose files list the columns."""
+
     def __init__(self, problem: SppProblem) -> None:
         super().__init__(problem.rows)
         self._costs = problem.columns
@@ -46,6 +50,8 @@ class SppFormulation(_NumberedFormulation):
 
 
 class CspFormulation(_NumberedFormulation):
+    """Beasley and Cao's problems. A column is a path of tasks, and one row fixes their number."""
+
     def __init__(self, problem: CspProblem) -> None:
         super().__init__(len(problem.tasks))
         self._problem = problem
@@ -76,6 +82,9 @@ class CspFormulation(_NumberedFormulation):
         _paths(*graph, columns.starts, columns.items, columns.costs)
         return ListPricer(columns)
 
+    def row_names(self) -> list[str]:
+        return [*super().row_names()[:-1], "duty_count"]
+
     def columns(self, solution: Solution) -> Columns:
         costs = (sum(self._problem.arcs[step] for step in pairwise(duty)) for duty in solution)
         return Columns.of([[task - 1 for task in duty] for duty in solution], costs)
@@ -92,7 +101,10 @@ def _paths(
     items: np.ndarray,
     costs: np.ndarray,
 ) -> tuple[int, int]:
-    """Count the paths within the span and their tasks; write them too if `starts` has room."""
+    """Enumerate the paths within the span, depth first, and count them and their tasks.
+
+    The paths are written to `starts`, `items` and `costs`, unless those arrays are empty.
+    """
     path, arc, cost = np.zeros((3, len(tasks) + 1), np.int64)
     count = filled = 0
     for first in range(len(tasks)):

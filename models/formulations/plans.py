@@ -1,4 +1,8 @@
-"""The rule `short_segments`, as rows and as a test of which segments a legal plan can hold."""
+"""The rule `short_segments` as linear rows, and a test of which segments a legal plan can hold.
+
+The rule forbids pairs of segments. One row `y[s] + y[t] <= 1` for each pair would be right, but
+its LP relaxation is weak, so the rows here each cover many pairs.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,13 +16,17 @@ from ...problem.jit import tight_kernel
 from ..partition import Rows
 
 _Row = tuple[frozenset[int], frozenset[int], int]
-"""The segments that count 1, those that count -1, and the upper limit."""
+"""A row: the segments with coefficient 1, those with coefficient -1, and its upper limit."""
 
 _FAR = 1 << 50
 
 
 class Cuttings:
-    """The legal ways to cut each chain into some given segments."""
+    """The legal ways to cut each chain into some of the given segments.
+
+    A cutting is a path in a graph whose nodes are the relief opportunities along the chain, and
+    whose arcs are the segments.
+    """
 
     def __init__(self, instance: Instance, segments: Sequence[Segment]) -> None:
         self._rules = instance.rules
@@ -35,7 +43,7 @@ class Cuttings:
         self._chains = np.searchsorted(self._arcs[0], self._nodes)
 
     def usable(self, allowed: np.ndarray) -> np.ndarray:
-        """The allowed segments that are in some legal cutting of allowed segments."""
+        """A mask of the segments that lie in a legal cutting made of `allowed` segments only."""
         rule, longest = self._rules.short_segments, self._rules.max_drive
         graph = self._arcs, self._chains, self._nodes, allowed[self._order]
         found, nodes = np.zeros_like(allowed), self._nodes[-1]
@@ -69,7 +77,7 @@ class Cuttings:
         return Rows(weights, np.zeros(len(rows)), np.full(len(rows), -np.inf), upper)
 
     def _neighbour_rows(self) -> Iterator[_Row]:
-        """At each cut, the segments up to some length need a long enough one before them.
+        """If a short segment starts at a cut, then one that is long enough must end there.
 
         These are Hall's conditions for pairing the two sides of the cut, so the rows describe
         the convex hull of a chain's legal cuttings.
@@ -90,7 +98,12 @@ class Cuttings:
             yield from ((short, partners, 0) for partners, short in needs.items())
 
     def _any_two_rows(self) -> Iterator[_Row]:
-        """Cliques: a chain's short segments; and those through a piece with any that they bar."""
+        """Clique inequalities: of each set, a plan holds at most one segment.
+
+        A segment is short if it drives at most half of `max_drive`. One clique is all the short
+        segments of a chain. The others take the segments through one piece, up to some length,
+        together with the short segments that conflict with all of those.
+        """
         segments, longest = self._segments, self._rules.max_drive
         short, through = defaultdict(list), defaultdict(list)
         for index, segment in enumerate(segments):
@@ -119,7 +132,10 @@ def _usable_neighbours(
     latest: np.ndarray,
     usable: np.ndarray,
 ) -> None:
-    """A longer neighbour is never worse, so each cut remembers only the longest on either side."""
+    """Find the arcs on legal paths under `neighbours`, by one pass forwards and one backwards.
+
+    A longer neighbour is never worse, so each node keeps only its longest arc on either side.
+    """
     tail, head, start, end = arcs[0], arcs[1], arcs[2], arcs[3]
     for chain in range(len(chains) - 1):
         earliest[nodes[chain]], latest[nodes[chain + 1] - 1] = -_FAR, _FAR
@@ -146,7 +162,10 @@ def _usable_any_two(
     leads: np.ndarray,
     usable: np.ndarray,
 ) -> None:
-    """A legal cutting has at most one short segment, which sets how long the others must be."""
+    """Find the arcs on legal paths under `any-two`, trying each short segment in turn, and none.
+
+    A legal cutting has at most one short segment, which sets how long the others must be.
+    """
     tail, head, start, end = arcs[0], arcs[1], arcs[2], arcs[3]
     for chain in range(len(chains) - 1):
         low, high = chains[chain], chains[chain + 1]
