@@ -61,6 +61,8 @@ class Claims:
     """All that a method has said, unchecked, and how it ended. An event is some of these fields."""
 
     versions: dict[str, str] = field(default_factory=dict)
+    notice: str = ""
+    """A remark for the user on the warm-up, which the watcher passes on."""
     cpu_at_start: float | None = None
     reported: Solution | None = None
     """The last, and so the best, of the solutions reported on the way."""
@@ -163,7 +165,8 @@ def describe_error(error: BaseException) -> str:
     """An exception in one line, with where it was raised."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
     where = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
-    return f"{type(error).__name__}: {str(error)[:400]} ({where})"
+    text = "".join(c if c.isprintable() else " " for c in str(error)[:400])
+    return f"{type(error).__name__}: {text} ({where})"
 
 
 def finite(value: Any) -> Any:

@@ -13,6 +13,7 @@ from . import importing
 from .best_known import best_known
 from .check import check
 from .compare import compare
+from .compiling import compile_kernels
 from .instances import fetch, generate
 from .listing import list_names
 from .report import report
@@ -79,6 +80,7 @@ app.command("list")(list_names)
 app.add_typer(importing.commands, name="import")
 app.command()(generate)
 app.command()(fetch)
+app.command("compile")(compile_kernels)
 app.add_typer(best_known, name="best-known")
 
 

@@ -26,7 +26,7 @@ class SolveLine(StatusLine):
     def text(self) -> str:
         best = self._best
         if self._began is None:
-            return f"{best.method}: warming up (the first time, this compiles)"
+            return f"{best.method}: warming up"
         clock = f"{time.monotonic() - self._began:.0f}/{best.time_limit:g} s"
         return f"{best.method} {clock}  {scores(best)}  (Ctrl-C: best so far)"
 

@@ -1,6 +1,7 @@
 """Where metrocrew keeps what it can make or download again."""
 
 import os
+import secrets
 from pathlib import Path
 
 import platformdirs
@@ -13,3 +14,21 @@ def cache_folder() -> Path:
     # Data fetched into ~/.cache stays in use on a system whose own cache folder is another.
     unix = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "metrocrew"
     return unix if os.path.isdir(unix) else platformdirs.user_cache_path("metrocrew", False)
+
+
+def kernel_folder() -> Path:
+    """Where compiled kernels are kept. It may not exist yet."""
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
+
+
+def can_keep_kernels() -> bool:
+    """Whether the kernels' folder can be made and written to."""
+    # Not `tempfile`: on Windows it tries other names for hours in a folder that is not ours.
+    probe = kernel_folder() / f".probe-{secrets.token_hex(4)}"
+    try:
+        probe.parent.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True

@@ -1,87 +1,90 @@
 """Inside a run's own process."""
 
 import faulthandler
+import io
 import json
 import os
+import pickle
 import signal
 import sys
 import tempfile
-import threading
 import traceback
-from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
 
 import psutil
 
 from ...problem import InputError
 from ..attempt import Attempt, describe_error
+from .channel import Channel
+from .family import cpu_seconds_of, descendants, kill, kill_group
+from .notices import forward_compiling_notice
 from .task import Task
 
 LOG = "output.log"
 
 
-def run_child(task: Task, events: int, orders: int, scratch: Path) -> NoReturn:
-    """Make the attempt, and write its events to the descriptor `events`.
+def run_child(task: Task, scratch: Path, watcher: Channel) -> None:
+    """Make the attempt, send its events as JSON, and wait to be measured and killed.
 
-    A byte on `orders` asks the method to stop; its closing means that no one is watching.
+    Any message from the watcher asks the method to stop. If the watcher goes away, this process
+    ends with all that it has started.
     """
+    _set_apart(task, scratch)
+    attempts: list[Attempt] = []
+
+    def send(event: str) -> None:
+        watcher.send(event.encode())
+
+    def tell(**fields: object) -> None:
+        send(json.dumps(fields))
+
+    def obey(order: bytes | None) -> None:
+        if order is None:
+            kill(descendants(psutil.Process()))
+            kill_group(os.getpid())
+            os._exit(0)
+        for attempt in attempts:
+            attempt.stop()
+
+    listener = watcher.listen(obey)
+    forward_compiling_notice(lambda notice: tell(notice=notice))
     try:
-        _set_apart(task, scratch)
-        with open(events, "w", buffering=1, encoding="ascii") as pipe:
-            lock = threading.RLock()
-
-            def send(event: str) -> None:
-                with lock:
-                    pipe.write(event + "\n")
-
-            def fail(ending: str, message: str) -> None:
-                send(json.dumps({"ending": ending, "message": message}))
-
-            attempts: list[Attempt] = []
-            threading.Thread(target=_obey, args=(orders, attempts), daemon=True).start()
-            try:
-                attempts.append(
-                    Attempt(task.method.load(), task.label, task.problem, task.settings, send)
-                )
-                send(json.dumps({"cpu_at_start": _cpu_so_far()}))
-                attempts[0].run()
-            except InputError as error:
-                fail("refused", str(error))
-            except MemoryError as error:
-                fail("out_of_memory", describe_error(error))
-            except BaseException as error:
-                if task.interactive and not isinstance(error, ChildProcessError):
-                    traceback.print_exc()
-                fail("crashed", describe_error(error))
-    finally:
-        os._exit(0)
+        attempts.append(Attempt(task.method.load(), task.label, task.problem, task.settings, send))
+        tell(cpu_at_start=cpu_seconds_of([psutil.Process(), *descendants(psutil.Process())]))
+        attempts[0].run()
+    except InputError as error:
+        tell(ending="refused", message=str(error))
+    except MemoryError as error:
+        tell(ending="out_of_memory", message=describe_error(error))
+    except BaseException as error:
+        if task.interactive and not isinstance(error, ChildProcessError):
+            traceback.print_exc()
+        tell(ending="crashed", message=describe_error(error))
+    listener.join()
 
 
 def _set_apart(task: Task, scratch: Path) -> None:
-    """Give the run its own process group, temporary folder and output."""
-    os.setpgid(0, 0)
+    """Give the run its own temporary folder and output."""
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)
+    tempfile.tempdir = str(scratch)
+    os.environ.update(dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch)))
     if not task.interactive:
         os.dup2(os.open(scratch / LOG, os.O_WRONLY | os.O_CREAT | os.O_APPEND), 2)
+        raw = io.FileIO(2, "w", closefd=False)
+        sys.stderr = io.TextIOWrapper(raw, "utf-8", "backslashreplace", line_buffering=True)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    if task.interactive:
+    if task.interactive and sys.platform != "win32":  # There it also reports harmless exceptions.
         faulthandler.enable()
 
 
-def _cpu_so_far() -> float:
-    seconds = sum(os.times()[:4])
-    for child in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            seconds += sum(child.cpu_times()[:4])
-    return seconds
+def main() -> None:
+    """In a new Python, whose first message is its task."""
+    watcher = Channel.to_parent()
+    if (message := watcher.receive()) is not None:
+        task, scratch = pickle.loads(message)
+        run_child(task, scratch, watcher)
 
 
-def _obey(orders: int, attempts: list[Attempt]) -> None:
-    with suppress(OSError):
-        while os.read(orders, 1):
-            for attempt in attempts:
-                attempt.stop()
-    os.killpg(0, signal.SIGKILL)
+if __name__ == "__main__":
+    main()

@@ -3,6 +3,7 @@
 import logging
 import pickle
 import tempfile
+import time
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problem import InputError
+from ...problem.words import counted
 from ..attempt import cores
 from .local import warn_if_crowded
 from .slot import Finished, Slot, solver_of
@@ -19,6 +21,9 @@ from .task import Run
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.25
+_DESERTED_SECONDS = 60.0
+"""How long a cluster may be without workers, so that one that is restarting can come back."""
 
 _idle: list[Slot] = []
 """On a worker: its slots between runs."""
@@ -45,7 +50,7 @@ def run_on_cluster(runs: list[Run], address: str) -> Generator[Finished, None, N
             parcel = pickle.dumps((run, sources[run.task.method]))
             arrivals.add(client.submit(_finish, parcel, pure=False, priority=-number))
         failures = []
-        for future in arrivals:
+        for future in _until_deserted(arrivals, client, address):
             try:
                 finished = pickle.loads(future.result())
             except Exception as error:
@@ -55,10 +60,36 @@ def run_on_cluster(runs: list[Run], address: str) -> Generator[Finished, None, N
             future.release()
         if failures:
             raise InputError(
-                f"{len(failures)} runs did not come back from {address} ({failures[0][:300]}). "
-                "The others are stored: give the same command to make these."
+                f"{counted(len(failures), 'run')} did not come back from {address} "
+                f"({failures[0][:300]}). The others are stored: give the same command to go on."
             )
         client.run(_close_idle, on_error="ignore")
+
+
+def _until_deserted(arrivals: Any, client: Any, address: str) -> Iterator[Any]:
+    """Yield futures as they end. Dask itself would wait for ever once its last worker is gone.
+
+    The first worker is awaited without limit, since its job may stand in a queue for hours.
+    """
+    last_seen = time.monotonic() if client.nthreads() else None
+    while not arrivals.is_empty():
+        if arrivals.has_ready():
+            last_seen = time.monotonic()
+            yield next(arrivals)
+            continue
+        time.sleep(_POLL_SECONDS)
+        try:
+            workers = client.nthreads()
+        except Exception:  # The scheduler is lost, which the futures will report.
+            continue
+        if workers:
+            last_seen = time.monotonic()
+        elif last_seen is not None and time.monotonic() - last_seen > _DESERTED_SECONDS:
+            raise InputError(
+                f"The scheduler at {address} has had no worker for {_DESERTED_SECONDS:g} s, and "
+                f"{counted(arrivals.count(), 'run')} did not come back. The others are stored: "
+                "start workers, and give the same command to go on."
+            )
 
 
 @contextmanager
@@ -99,7 +130,7 @@ def _finish(parcel: bytes) -> bytes:
     except IndexError:
         slot = Slot()
     try:
-        with tempfile.TemporaryDirectory(prefix="metrocrew-") as folder:
+        with tempfile.TemporaryDirectory(prefix="metrocrew-", ignore_cleanup_errors=True) as folder:
             row, result = slot.finish(_unpacked(run, sources, Path(folder)))
         return pickle.dumps(Finished(row | {"solver": solver_of(run)}, result))
     finally:

@@ -1,40 +1,50 @@
 """Making runs one after another, each in a process of its own."""
 
 import os
-import signal
+import pickle
 import subprocess
-import sys
-from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing import Pipe
-from typing import Self
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any, Self
 
-from ...problem import InputError
+import psutil
+
+from ...problem import Problem
+from ...problem.cache import can_keep_kernels
 from ...problem.method import TracePoint
-from ..attempt import Claims
+from ..attempt import Claims, cores
 from ..judge import judge
 from ..methods import Reference
+from ..methods.registry import BUILT_IN
+from .channel import start_module
+from .family import descendants, kill, kill_group
+from .forking import CAN_FORK
+from .notices import compiling_log
 from .task import WARM_UP_LIMIT, Measured, Task
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
     "NUMBA_NUM_THREADS",
 )
 _REPEATABLE = {"PYTHONHASHSEED": "0"}
 """A loop over a set of piece ids must repeat itself, even on Dask, which sets a seed of its own."""
+_PATIENCE = 0.1
+"""The longest wait for a reply before looking up. On Windows, Ctrl-C does not end a wait."""
 
 
 class Launcher:
-    """Keeps a server for runs to be forked from, and replaces it when that is no longer sound."""
+    """Keeps a server that makes the runs, and replaces it when that is no longer sound."""
 
     def __init__(self) -> None:
-        if not hasattr(os, "fork"):
-            raise InputError("Runs in their own process need Linux or macOS. On Windows, use WSL.")
         self._server: _Server | None = None
-        self._cold: set[Reference] = set()
-        self._closed = False
+        self._not_forkable: set[Reference] = set()
+        self._notices: set[str] = set()
+        self._stopping = self._closed = False
 
     def __enter__(self) -> Self:
         return self
@@ -45,32 +55,37 @@ class Launcher:
     def run(
         self, task: Task, on_progress: Callable[[TracePoint], object] | None = None
     ) -> Measured:
-        """Whatever the method does, the outcome is a result."""
-        server = self._server_for(task)
-        group = None
-        try:
-            server.connection.send(("run", task))
-            while True:
-                kind, content = server.connection.recv()
+        """Make a run. Whatever the method does, the outcome is a result."""
+        server, leader = self._server_for(task), None
+        server.ask("run", task)
+        with ExitStack() as warming_up:
+            for kind, content in server.replies():
                 if kind == "done":
                     return content
-                if kind == "group":
-                    group = content
-                elif on_progress:
+                if kind == "process":
+                    with suppress(psutil.Error):
+                        leader = psutil.Process(content)
+                elif kind == "notice":
+                    self._show(content)
+                    if task.interactive and task.method.name in BUILT_IN:
+                        warming_up.enter_context(second_compiler([task.method], task.problem))
+                elif kind == "started":
+                    warming_up.close()
+                if on_progress and kind in ("started", "progress"):
                     on_progress(content or TracePoint(0.0, None, None))
-        except (EOFError, OSError):
-            if group is not None:
-                with suppress(OSError):
-                    os.killpg(group, signal.SIGKILL)
-            self._drop()
-            claims = Claims(ending="crashed", message="The process that watched it died.")
-            return Measured(judge(task.problem, task.label, task.settings, claims))
+                if self._stopping:
+                    self._stopping = False
+                    server.ask("stop", None)
+        if leader and leader.is_running():
+            kill([*descendants(leader), leader])
+            kill_group(leader.pid)
+        self._drop()
+        claims = Claims(ending="crashed", message="The process that watched it died.")
+        return Measured(judge(task.problem, task.label, task.settings, claims))
 
     def stop(self) -> None:
-        """Ask the present run for its best now."""
-        if server := self._server:
-            with suppress(OSError):
-                server.connection.send(("stop", None))
+        """Ask the present run for its best now. A signal handler may call this."""
+        self._stopping = True
 
     def close(self) -> None:
         """Kill the present run and the server. Any thread may call this."""
@@ -85,50 +100,91 @@ class Launcher:
         if self._closed:
             raise InterruptedError("The launcher is closed")
         server = self._server = self._server or _Server(threads)
-        if method.preload and method not in self._cold and not server.preload(method):
-            self._cold.add(method)
+        wanted = CAN_FORK and method.preload and method not in self._not_forkable
+        if wanted and not self._preload(server, task):
+            self._not_forkable.add(method)
             self._drop()
             return self._server_for(task)
         return server
 
+    def _preload(self, server: "_Server", task: Task) -> bool:
+        """Have the server warm the method up for this kind of problem. False if it is unsound."""
+        need = task.method, type(task.problem), task.problem.scope
+        if need in server.preloaded:
+            return True
+        server.preloaded.add(need)
+        server.ask("preload", (task.method, task.problem))
+        deadline = time.monotonic() + WARM_UP_LIMIT
+        for kind, content in server.replies():
+            if kind == "notice":
+                self._show(content)
+            elif kind == "done" or time.monotonic() > deadline:
+                return bool(content)
+        return False
+
+    def _show(self, notice: str) -> None:
+        if notice not in self._notices:
+            self._notices.add(notice)
+            compiling_log.warning(notice)
+
     def _drop(self) -> None:
         if server := self._server:
             server.end()
-            server.connection.close()
         self._server = None
 
 
+@contextmanager
+def second_compiler(methods: list[Reference], problem: Problem | None) -> Iterator[None]:
+    """While this process or a run warms methods up, have another core compile a part of them.
+
+    It is no part of any run, and is ended when the clock starts.
+    """
+    if cores() < 2 or not can_keep_kernels():
+        yield
+        return
+    server = _Server(1)
+    try:
+        server.ask("compile", (methods, problem))
+        yield
+    finally:
+        server.end()
+
+
 class _Server:
+    """The client's side of `server.py`."""
+
     def __init__(self, threads: int) -> None:
+        self.preloaded: set[object] = set()
         self._threads = threads
-        self._preloaded: set[Reference] = set()
-        self.connection, theirs = Pipe()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.server", str(theirs.fileno())],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            pass_fds=[theirs.fileno()],
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | _REPEATABLE,
-            start_new_session=True,
-        )
-        theirs.close()
+        self._replies: SimpleQueue[bytes | None] = SimpleQueue()
+        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)) | _REPEATABLE
+        self._process, self._channel = start_module("server", environment)
+        self._channel.listen(self._replies.put)
 
     def serves(self, threads: int) -> bool:
         return threads == self._threads and self._process.poll() is None
 
-    def preload(self, method: Reference) -> bool:
-        if method in self._preloaded:
-            return True
-        self._preloaded.add(method)
-        with suppress(EOFError, OSError):
-            self.connection.send(("preload", method))
-            return self.connection.poll(WARM_UP_LIMIT) and self.connection.recv()[1]
-        return False
+    def ask(self, kind: str, content: object) -> None:
+        self._channel.send(pickle.dumps((kind, content)))
+
+    def replies(self) -> Iterator[tuple[str, Any]]:
+        """Each reply, and ("silence", None) while there is none, until the server dies."""
+        while True:
+            try:
+                reply = self._replies.get(timeout=_PATIENCE)
+            except Empty:
+                yield "silence", None
+                continue
+            if reply is None:
+                return
+            yield pickle.loads(reply)
 
     def end(self) -> None:
-        self._process.terminate()
+        self._channel.hang_up()
         try:
             self._process.wait(5)
         except subprocess.TimeoutExpired:
+            with suppress(psutil.Error):
+                kill(descendants(psutil.Process(self._process.pid)))
             self._process.kill()
             self._process.wait()

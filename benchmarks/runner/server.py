@@ -1,87 +1,99 @@
-"""The process from which runs are forked, so that importing and compiling are paid once.
+"""The process that starts, watches and judges a client's runs, one after another.
 
 It never runs a method on a task, so no run inherits anything from another. It ends, and kills its
-run, as soon as its client goes away.
+run, as soon as its client goes away. Each request and each reply is a pickled (kind, content).
 """
 
-import gc
 import os
+import pickle
 import shutil
 import signal
-import sys
 import tempfile
-import time
-import warnings
-from contextlib import suppress
 from dataclasses import replace
-from multiprocessing.connection import Connection
 from pathlib import Path
+from queue import SimpleQueue
 from typing import NoReturn
 
-import psutil
-
+from ...problem import Problem
 from ..methods import Reference
+from ..methods.warming import steps_of, warm_up
+from .channel import Channel
 from .family import adopt_orphans, kill_descendants
+from .forking import get_ready_to_fork
+from .notices import forward_compiling_notice
 from .task import Measured, Task
 from .watch import watch
 
-_TIME_FOR_THREADS_TO_END = 1.0
 
+class _Server:
+    def __init__(self) -> None:
+        self._client = Channel.to_parent()
+        self._folder = Path(tempfile.mkdtemp(prefix="metrocrew-"))
+        self._requests: SimpleQueue[bytes] = SimpleQueue()
 
-def serve(client: Connection) -> NoReturn:
-    adopt_orphans()
-    folder = Path(tempfile.mkdtemp(prefix="metrocrew-"))
+    def serve(self) -> NoReturn:
+        adopt_orphans()
+        signal.signal(signal.SIGTERM, self._leave)
+        forward_compiling_notice(lambda notice: self._reply("notice", notice))
+        self._client.listen(lambda got: self._leave() if got is None else self._requests.put(got))
+        while True:
+            kind, content = pickle.loads(self._requests.get())
+            if kind == "run":
+                self._reply("done", self._run(content))
+            elif kind == "preload":
+                self._reply("done", _preload(*content))
+            elif kind == "compile":
+                self._reply("done", _compile_backwards(*content))
 
-    def leave(*_: object) -> NoReturn:
+    def _reply(self, kind: str, content: object) -> None:
+        self._client.send(pickle.dumps((kind, content)))
+
+    def _run(self, task: Task) -> Measured:
+        if task.interactive:
+            return watch(task, self._client, self._stop_asked, self._folder)
+        from .calibration import calibrate
+
+        before = calibrate()
+        measured = watch(task, self._client, self._stop_asked, self._folder)
+        return replace(measured, calibration=round((before + calibrate()) / 2, 6))
+
+    def _stop_asked(self) -> bool:
+        """During a run, that is the only request that a client makes."""
+        return not self._requests.empty() and bool(self._requests.get())
+
+    def _leave(self, *_: object) -> NoReturn:
         """It must not raise: Python drops an exception from a signal that lands in a finaliser."""
         kill_descendants()
-        shutil.rmtree(folder, ignore_errors=True)
+        shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(0)
 
-    signal.signal(signal.SIGTERM, leave)
-    with suppress(EOFError, ConnectionError):
-        while True:
-            kind, content = client.recv()
-            if kind == "preload":
-                client.send(("done", _preload(content)))
-            elif kind == "run":
-                client.send(("done", _run(content, client, folder)))
-    leave()
 
-
-def _preload(reference: Reference) -> bool:
-    """Warm a method up, and kill what that starts. False if a thread lives on: no forking then."""
+def _preload(reference: Reference, problem: Problem) -> bool:
+    """Warm a method up, and kill what that starts. False if runs may not be forked after it."""
     try:
         method = reference.load()
-        if method.warm_up:
-            method.warm_up()
+        warm_up(method, problem)
         method.all_versions()
     except Exception:
         return False
     finally:
         kill_descendants()
-    gc.collect()
-    gc.freeze()
-    # A BLAS library ends its pool of threads at a fork, so those must not be counted.
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        if not (pid := os.fork()):
-            os._exit(0)
-    os.waitpid(pid, 0)
-    deadline = time.monotonic() + _TIME_FOR_THREADS_TO_END
-    while psutil.Process().num_threads() > 1 and time.monotonic() < deadline:
-        time.sleep(0.01)
-    return psutil.Process().num_threads() == 1
+    return get_ready_to_fork()
 
 
-def _run(task: Task, client: Connection, folder: Path) -> Measured:
-    if task.interactive:
-        return watch(task, client, folder)
-    from .calibration import calibrate
+def _compile_backwards(references: list[Reference], problem: Problem | None) -> bool:
+    """Take the steps of warming up from the last, while another process takes them from the first.
 
-    before = calibrate()
-    measured = watch(task, client, folder)
-    return replace(measured, calibration=round((before + calibrate()) / 2, 6))
+    Each finds in the cache what the other has compiled. A failure is left for the other to report.
+    """
+    try:
+        for reference in reversed(references):
+            for step in reversed(steps_of(reference.load(), problem)):
+                step()
+    except Exception:
+        return False
+    return True
 
 
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])))
+    _Server().serve()

@@ -2,6 +2,8 @@
 
 import platform
 import shlex
+import subprocess
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -86,4 +88,7 @@ def processor() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line.partition(":")[2] for line in lines if line.startswith("model name"))
+    if sys.platform == "darwin":
+        with suppress(OSError, subprocess.CalledProcessError):
+            name = subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True)
     return f"{' '.join(name.split())}, {cores()} cores"

@@ -37,7 +37,8 @@ class Kernel(CPUDispatcher):
         collecting = gc.isenabled()
         gc.disable()
         try:
-            return super().compile(sig)
+            with self._cache.turn_to_compile(sig):
+                return super().compile(sig)
         finally:
             if collecting:
                 gc.enable()

@@ -7,11 +7,13 @@ in a container image, or be shared by several installations.
 
 import hashlib
 import inspect
+import logging
 import os
 import pickle
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -24,15 +26,14 @@ from numba.core.caching import NullCache
 from numba.core.dispatcher import Dispatcher
 
 from ..atomic import write_file
-from ..cache import cache_folder
+from ..cache import can_keep_kernels, kernel_folder
 from ..errors import InputError
 
 _SETTINGS = "OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE"
+_LONGEST_WAIT = 120
+"""Seconds to wait for another process that is compiling the same kernel."""
 
-
-def kernel_folder() -> Path:
-    """Where compiled kernels are kept. It may not exist yet."""
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
+log = logging.getLogger("metrocrew.kernels")
 
 
 class KernelStore(NullCache):
@@ -40,6 +41,18 @@ class KernelStore(NullCache):
 
     def __init__(self, kernel: Dispatcher) -> None:
         self._kernel = kernel
+
+    @contextmanager
+    def turn_to_compile(self, sig: Any) -> Iterator[None]:
+        """If the kernel is not stored, say so, and wait for any process that is compiling it."""
+        path = self._path(sig)
+        with ExitStack() as turn:
+            if not os.path.exists(path) and _announce():
+                from filelock import FileLock
+
+                with suppress(OSError, NotImplementedError):  # a time-out, or a disk without locks
+                    turn.enter_context(FileLock(path.with_suffix(".lock"), timeout=_LONGEST_WAIT))
+            yield
 
     def load_overload(self, sig: Any, target_context: Any) -> compiler.CompileResult | None:
         target_context.refresh()
@@ -73,6 +86,19 @@ class KernelStore(NullCache):
         ]
         digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
         return kernel_folder() / f"{self._kernel.py_func.__name__.strip('_<>')}-{digest}.bin"
+
+
+@cache
+def _announce() -> bool:
+    """Say once that compiling is going on. The result is whether its code can be kept."""
+    if can_keep_kernels():
+        log.warning(f"Compiling kernels, off the clock. Later runs find them in {kernel_folder()}.")
+        return True
+    log.warning(
+        f"Compiling kernels, off the clock. {kernel_folder()} cannot be written to, so each run "
+        "will do this again: set METROCREW_CACHE to a folder that can."
+    )
+    return False
 
 
 def _describe(value: Any, seen: set[int]) -> Iterator[object]:

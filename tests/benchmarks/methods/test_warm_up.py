@@ -32,6 +32,6 @@ def test_runs_can_be_forked_after_an_exact_methods_warm_up():
     """Otherwise each run imports and warms up afresh, which takes seconds."""
     code = (
         "from metrocrew.benchmarks.runner.server import Reference, _preload\n"
-        "assert _preload(Reference('colgen')) and _preload(Reference('cbc'))"
+        "assert _preload(Reference('colgen'), None) and _preload(Reference('cbc'), None)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
