@@ -39,7 +39,7 @@ def generate(
 def fetch(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME]...", help="Instances, lines or or-library. Default: all."),
+        typer.Argument(metavar="[NAME]...", help="Instances, or groups of them. Default: all."),
     ] = None,
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Skip the files that this folder holds.")

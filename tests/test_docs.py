@@ -101,5 +101,5 @@ def test_citations_give_this_version_and_every_line():
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert f"version {version}" in page
     for entry in catalogue.entries().values():
-        if entry.group == "lines":
+        if entry.group in ("lines", "operators"):
             assert re.search(r"\.com/([^/]+/[^/]+)", entry.source)[1] in page

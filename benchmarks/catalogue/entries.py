@@ -17,7 +17,7 @@ _OURS = {"terms": "MIT", "citation": "The metrocrew contributors, metrocrew."}
 
 @dataclass(frozen=True)
 class Entry:
-    """A named instance. `group` is `bundled`, `generated`, `lines` or `or-library`."""
+    """A named instance, in group `bundled`, `generated`, `lines`, `operators` or `or-library`."""
 
     name: str
     group: str
@@ -25,7 +25,7 @@ class Entry:
     terms: str
     citation: str
     kind: str
-    """How it is made: `bundled`, `generated`, `gtfs`, `calls`, `table`, `csp` or `spp`."""
+    """How it is made: `bundled`, `generated`, `gtfs`, `calls`, `table`, `chart`, `csp`, `spp`."""
     recipe: Mapping[str, Any]
     originals: tuple[Original, ...]
     fingerprint: str
@@ -82,6 +82,12 @@ def _recipes() -> Iterator[tuple[str, str, str, dict[str, str], str, dict[str, A
     for name, line in book["lines"].items():
         (kind,) = line.keys() - {"description", "source"}
         yield name, "lines", line["description"], sources[line["source"]], kind, line[kind]
+    for name, case in book["operators"].items():
+        kind, recipe = "chart", {}
+        if "timetable" in case:
+            kind, recipe = "table", book["lines"][case["timetable"]]["table"] | {"depots": ()}
+        recipe["rules_file"] = f"rules/{case['rules']}.toml"
+        yield name, "operators", case["description"], sources[case["source"]], kind, recipe
     for file, (least, most) in book["csp"].items():
         source = sources["csp"] | {"original": f"or-library/{file}.txt"}
         for duties in range(least, most + 1):

@@ -13,10 +13,12 @@ from ...problem import (
     override_rules,
     read_csp,
     read_instance,
+    read_rules,
     read_spp,
 )
 from ...problem.files.text import suggest
 from ...problem.importers import Imported, import_calls, import_gtfs, import_table
+from ...problem.importers.trip_chart import read_trip_chart
 from .entries import FOLDER, Entry, entries
 from .originals import download, find
 
@@ -90,6 +92,10 @@ def _make(entry: Entry, data: Path | None) -> Instance | CspProblem | SppProblem
         return read_spp(path)
     if "rules" in recipe:
         recipe["rules"] = override_rules(Rules(), recipe["rules"])
+    if "rules_file" in recipe:
+        recipe["rules"] = read_rules(FOLDER / recipe.pop("rules_file"))
+    if entry.kind == "chart":
+        return Instance(entry.name, read_trip_chart(path).pieces, recipe["rules"])
     made = _IMPORTERS[entry.kind](path, **recipe).instance
     return Instance(entry.name, made.pieces, made.rules)
 

@@ -61,11 +61,11 @@ def test_another_file_under_the_name_is_refused(tmp_path):
 
 @needs_data
 def test_the_originals_are_pinned_to_their_sources():
-    with (DATA / "sources.csv").open() as file:
-        sources = {
-            (r["file"], r["sha256"], f"{r['github_repository']}/{r['commit']}/{r['path']}")
-            for r in csv.DictReader(file)
-        }
+    sources = {
+        (r["file"], r["sha256"], f"{r['github_repository']}/{r['commit']}/{r['path']}")
+        for table in (DATA / "sources.csv", DATA / "operators" / "sources.csv")
+        for r in csv.DictReader(table.read_text("utf-8").splitlines())
+    }
     originals = {original for entry in entries().values() for original in entry.originals}
     assert {(o.file, o.sha256, o.url.split("/", 3)[3]) for o in originals} == sources
 
