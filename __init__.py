@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from .problem import Context as Context
     from .problem import CrewProblem as CrewProblem
     from .problem import InputError as InputError
+    from .problem import InputWarning as InputWarning
     from .problem import Instance as Instance
     from .problem import Piece as Piece
     from .problem import Problem as Problem
@@ -53,6 +54,7 @@ _HOMES = {
     "Context": ".problem",
     "CrewProblem": ".problem",
     "InputError": ".problem",
+    "InputWarning": ".problem",
     "Instance": ".problem",
     "Method": ".benchmarks.methods",
     "Piece": ".problem",

@@ -19,6 +19,8 @@ from ..problem import (
 )
 from ..problem.base import Solution
 from ..problem.crew.rules import Rules
+from ..problem.doubts import doubt_rules
+from ..problem.files.instances import spelt_as_in
 from ..problem.files.text import read_text
 from . import catalogue
 from .result import Result, parse_document
@@ -64,6 +66,8 @@ def with_rules(source: Instance | Problem, rules: Rules, name: str, origin: str)
     """The same timetable under other rules, which came from `origin`."""
     if not isinstance(source, Instance):
         raise InputError(f"{source.name} is not a timetable, so it takes no rules. Leave them out.")
+    rules = spelt_as_in(source.pieces, rules)
+    doubt_rules(rules, source.pieces, origin)
     return Instance(name, source.pieces, rules, source=source.source, rules_source=origin)
 
 

@@ -19,6 +19,7 @@ from .listing import list_names
 from .report import report
 from .run import run
 from .solve import solve
+from .terminal import plain_warnings
 
 BAD_INPUT = 2
 
@@ -28,7 +29,8 @@ class _Commands(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            return super().invoke(ctx)
+            with plain_warnings():
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise
         except InputError as error:

@@ -2,9 +2,11 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import typer
 from rich.cells import cell_len
@@ -12,7 +14,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..problem import Instance, Problem
+from ..problem import InputWarning, Instance, Problem
 
 _NUMERIC = re.compile(r"[<≥]?-?[\d.:]+%?( to [\d.]+)?|[-–]|")
 
@@ -20,6 +22,23 @@ _NUMERIC = re.compile(r"[<≥]?-?[\d.:]+%?( to [\d.]+)?|[-–]|")
 def note(text: str) -> None:
     """A remark on standard error."""
     typer.echo(text, err=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Within the block, each `InputWarning` is said once, as a line on standard error."""
+    said, as_usual = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            as_usual(message, category, *where, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            note(f"Warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def print_table(headings: Iterable[object], rows: Iterable[Sequence[object]]) -> None:

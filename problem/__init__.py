@@ -6,7 +6,7 @@ from .crew.operator_rules.limits import Limit
 from .crew.operator_rules.required_breaks import RequiredBreak
 from .crew.problem import CrewProblem
 from .crew.rules import Rules, Weights
-from .errors import InputError, TooLargeError
+from .errors import InputError, InputWarning, TooLargeError
 from .files import override_rules, read_csp, read_instance, read_rules, read_spp, write_instance
 from .generators import generate
 from .method import Answer, Context
@@ -18,6 +18,7 @@ __all__ = [
     "CrewProblem",
     "CspProblem",
     "InputError",
+    "InputWarning",
     "Instance",
     "Limit",
     "Piece",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..crew.instance import Instance, Piece, digest
 from ..crew.rules import Rules, rename_places
+from ..doubts import doubt_pieces, doubt_rules
 from .feed_link import write_link
 from .pieces import read_pieces, write_pieces
 from .rules import read_rules, rules_text
@@ -19,10 +20,13 @@ def read_instance(path: str | Path, rules: str | Path | None = None) -> Instance
     pieces = read_pieces(path)
     if rules is None and path.with_suffix(".toml").exists():
         rules = path.with_suffix(".toml")
+    in_force = Rules() if rules is None else spelt_as_in(pieces, read_rules(rules))
+    doubt_rules(in_force, pieces, str(rules))
+    doubt_pieces(pieces, in_force.depots, str(path))
     return Instance(
         path.stem,
         pieces,
-        None if rules is None else spelt_as_in(pieces, read_rules(rules)),
+        in_force,
         source=str(path),
         rules_source=None if rules is None else str(rules),
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ..clock import clock, minutes
 from ..crew.instance import Instance, Piece
 from ..crew.rules import Rules
+from ..doubts import doubt_rules
 from ..errors import InputError
 from ..files.instances import spelt_as_in
 from ..files.text import suggest, tidy
@@ -49,6 +50,8 @@ def assemble(
             )
         if pieces:
             rules = _fit(rules, max(pieces, key=lambda p: p.end - p.start), source, notes)
+    else:
+        doubt_rules(rules, pieces, f"The rules for {source}")
     rules = replace(rules, depots=tuple(dict.fromkeys([*rules.depots, *sorted(depots)])))
     instance = Instance(name, pieces, spelt_as_in(pieces, rules), source=source)
     return Imported(instance, (_at_a_glance(instance, trips), *notes))

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ..crew.rules import Rules
+from ..doubts import doubt_pieces
 from ..files.pieces import read_pieces
 from .assemble import Imported, assemble, find_places
 from .trips import Trip
@@ -30,4 +31,5 @@ def import_table(
     ]
     known = {place for trip in trips for place in trip.places}
     depots = find_places(depots, known, str(path))
+    doubt_pieces(pieces, [*depots, *(rules.depots if rules else ())], str(path))
     return assemble(Path(path).stem, str(path), pieces, trips, rules, depots, [])
