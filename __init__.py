@@ -34,11 +34,14 @@ if TYPE_CHECKING:
     from .problem import Answer as Answer
     from .problem import Context as Context
     from .problem import CrewProblem as CrewProblem
+    from .problem import CustomRule as CustomRule
     from .problem import InputError as InputError
     from .problem import InputWarning as InputWarning
     from .problem import Instance as Instance
+    from .problem import Limit as Limit
     from .problem import Piece as Piece
     from .problem import Problem as Problem
+    from .problem import RequiredBreak as RequiredBreak
     from .problem import Rules as Rules
     from .problem import TooLargeError as TooLargeError
     from .problem import Verdict as Verdict
@@ -56,9 +59,11 @@ _HOMES = {
     "InputError": ".problem",
     "InputWarning": ".problem",
     "Instance": ".problem",
+    "Limit": ".problem",
     "Method": ".benchmarks.methods",
     "Piece": ".problem",
     "Problem": ".problem",
+    "RequiredBreak": ".problem",
     "Registry": ".benchmarks.best_known",
     "Result": ".benchmarks.result",
     "Rules": ".problem",
@@ -66,6 +71,7 @@ _HOMES = {
     "TooLargeError": ".problem",
     "Verdict": ".problem",
     "Weights": ".problem",
+    "CustomRule": ".problem",
     "check": ".benchmarks.solving",
     "compare": ".benchmarks.gate",
     "generate": ".problem",

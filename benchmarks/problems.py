@@ -39,8 +39,14 @@ def load_source(
     format: str = "table",
     duties: int | None = None,
     data: str | Path | None = None,
+    objective: str | None = None,
 ) -> Instance | Problem:
     """Read a file, or else load the catalogue's entry of that name."""
+    if objective is not None:
+        source = load_source(name, rules=rules, format=format, duties=duties, data=data)
+        if not isinstance(source, Instance):
+            raise InputError(f"{source.name} is not a timetable, so it takes no objective.")
+        return source.with_rules(objective=objective)
     if format not in FORMATS:
         raise InputError(f"There is no format {format!r}: use one of {', '.join(FORMATS)}.")
     if (format == "csp") != (duties is not None):
@@ -76,8 +82,8 @@ def load_problem(
 ) -> Problem:
     """The problem of a catalogue name, a file or an `Instance`, in scope `joint` by default.
 
-    With a `plan`, the scope is `duties`. `reading` is `rules`, `format`, `duties` and `data`, as
-    on the command line.
+    With a `plan`, the scope is `duties`. `reading` is `rules`, `format`, `duties`, `data` and
+    `objective`, as on the command line.
     """
     if isinstance(instance, str | Path):
         instance = load_source(instance, **reading)

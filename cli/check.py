@@ -15,6 +15,7 @@ def check(
         Path, typer.Argument(metavar="SOLUTION.json", help='An object with "duties" or "segments".')
     ],
     rules: shared.Rules = None,
+    objective: shared.Objective = None,
     scope: Annotated[
         str | None,
         typer.Option(
@@ -33,9 +34,13 @@ def check(
     from ..benchmarks.judge import agrees
     from ..benchmarks.problems import load_source, read_saved
     from ..benchmarks.result import FORMAT, number
+    from ..problem import Instance
+    from ..problem.crew.objectives import in_words
     from .terminal import note, rules_in_use
 
-    source = load_source(instance, rules=rules, format=format, duties=duties, data=data)
+    source = load_source(
+        instance, rules=rules, format=format, duties=duties, data=data, objective=objective
+    )
     document = read_saved(solution)
     verdict = solving.check(source, document, scope, plan=plan)
     if used := rules_in_use(source, instance):
@@ -49,6 +54,9 @@ def check(
         typer.echo(json.dumps(facts))
     elif verdict.legal:
         typer.echo(f"Legal. Cost {number(verdict.cost)}")
+        if isinstance(source, Instance) and verdict.penalties:
+            said = in_words(source.rules, verdict.cost)
+            typer.echo(said, nl=bool(said))
         for kind, penalty in verdict.penalties.items():
             typer.echo(f"  {kind:<10}{number(penalty):>12}")
     else:

@@ -12,6 +12,13 @@ Rules = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Rules in TOML. Default: the .toml beside the table."),
 ]
+Objective = Annotated[
+    str | None,
+    typer.Option(
+        metavar="penalty|drivers|drivers-then-penalty",
+        help="What a schedule minimises. Default: what the rules say, or else penalty.",
+    ),
+]
 Plan = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="For scope duties: a plan or a schedule, in JSON."),

@@ -9,7 +9,8 @@ import typer
 
 from ..benchmarks.best_known.verdicts import standing
 from ..benchmarks.result import Result, number
-from ..problem import Problem
+from ..problem import CrewProblem, Problem
+from ..problem.crew.objectives import in_words
 from ..problem.method import TracePoint
 from .terminal import StatusLine, note, print_table
 
@@ -52,6 +53,9 @@ def print_result(problem: Problem, result: Result) -> None:
     took = "" if result.seconds is None else f"  {result.seconds:.2f} s"
     typer.echo(f"{result.instance}, scope {result.scope}, method {result.method}")
     typer.echo(f"{result.status}  {scores(result)}{took}")
+    if isinstance(problem, CrewProblem) and problem.scope != "segments":
+        said = in_words(problem.instance.rules, result.cost, result.bound)
+        typer.echo(said, nl=bool(said))
     for line in standing(result):
         typer.echo(line)
     if result.message:

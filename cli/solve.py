@@ -16,6 +16,7 @@ _OUT_ENDINGS = (".json", ".csv", ".xlsx")
 def solve(
     instance: shared.Instance,
     rules: shared.Rules = None,
+    objective: shared.Objective = None,
     scope: Annotated[
         str | None,
         typer.Option(metavar="segments|duties|joint", help="Default: joint; with --plan, duties."),
@@ -70,7 +71,9 @@ def solve(
     from .outcome import SolveLine, print_result, save_result
     from .terminal import note, rules_in_use
 
-    source = load_source(instance, rules=rules, format=format, duties=duties, data=data)
+    source = load_source(
+        instance, rules=rules, format=format, duties=duties, data=data, objective=objective
+    )
     problem = load_problem(source, scope, plan=plan)
     settings = Settings(
         time_limit,

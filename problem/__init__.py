@@ -2,6 +2,7 @@
 
 from .base import Problem, Verdict
 from .crew.instance import Instance, Piece
+from .crew.operator_rules.custom import CustomRule
 from .crew.operator_rules.limits import Limit
 from .crew.operator_rules.required_breaks import RequiredBreak
 from .crew.problem import CrewProblem
@@ -17,6 +18,7 @@ __all__ = [
     "Context",
     "CrewProblem",
     "CspProblem",
+    "CustomRule",
     "InputError",
     "InputWarning",
     "Instance",

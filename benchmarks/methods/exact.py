@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from ... import heuristics, models
+from ...models.lexicographic import in_stages
 from ...models.warming import warm_up_steps
 from ...problem import Answer, Context, CrewProblem, InputError, Problem
 from .method import Method
@@ -53,7 +54,7 @@ def _exact(
     solver: Solver, options: Mapping[str, Any], backend: str | None, packages: tuple[str, ...]
 ) -> Method:
     return Method(
-        partial(_with_fallback, solver),
+        partial(_with_fallback, partial(in_stages, solver)),
         options,
         WarmUp(partial(_warm_up_steps, backend)),
         packages=("numpy", "numba", *packages),

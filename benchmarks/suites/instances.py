@@ -52,7 +52,7 @@ class Loader:
         if variant:
             if not isinstance(source, Instance):
                 raise InputError(f"{given} has no rules to change. Give it a group of its own.")
-            source = with_rules(source, override_rules(source.rules, variant), name, "rules")
+            source = with_rules(source, override_rules(source.stated_rules, variant), name, "rules")
         source.name = name
         return [
             load_problem(

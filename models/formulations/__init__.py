@@ -20,11 +20,13 @@ def formulation_of(problem: Problem) -> Formulation:
         InputError: If the problem is of a kind that has no formulation.
     """
     if isinstance(problem, CrewProblem):
-        if problem.plan is not None:
-            return DutyFormulation(problem.instance, problem.plan)
         if problem.scope == "segments":
             return SegmentFormulation(problem)
-        return JointFormulation(problem)
+        plan = problem.plan
+        duties = DutyFormulation(problem.instance, plan) if plan else JointFormulation(problem)
+        if problem.duty_counts:
+            duties.limit_duties(problem.duty_counts)
+        return duties
     if isinstance(problem, CspProblem):
         return CspFormulation(problem)
     if isinstance(problem, SppProblem):

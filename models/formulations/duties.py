@@ -18,7 +18,7 @@ from ...problem.crew.compiled import cost_divisor, duty_cost, segment_table
 from ...problem.crew.duty import Duty, make_duty
 from ...problem.crew.problem import schedule_solution
 from ...problem.crew.segments import Segment
-from ..partition import Columns
+from ..partition import Columns, Rows
 from ..pricing.duties import DutyPricer
 from .base import cover_rows
 from .crew import CrewFormulation
@@ -36,6 +36,12 @@ class DutyFormulation(CrewFormulation):
         self.table = table = segment_table(instance, self.segments)
         self.greatest_cost = self.pricer.greatest_cost
         self.divisor = cost_divisor(table)
+
+    def limit_duties(self, counts: range) -> None:
+        """Add a last row, which keeps the number of duties within a range."""
+        nothing = sparse.csr_array((1, self.items))
+        row = Rows(nothing, np.ones(1), np.full(1, counts[0], float), np.full(1, counts[-1], float))
+        self.rows = Rows.stacked([self.rows, row])
 
     @cached_property
     def pricer(self) -> DutyPricer:

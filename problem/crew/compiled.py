@@ -8,8 +8,8 @@ import numpy as np
 
 from ..jit import tight_kernel
 from .instance import Instance
-from .linking import SEGMENT, linked, run_tests, unlinked
-from .operator_rules.base import UNTIMED
+from .linking import linked, run_tests, unlinked
+from .operator_rules.base import SEGMENT, UNTIMED
 from .operator_rules.break_places import allows_break
 from .operator_rules.sign_on import seconds_at
 from .rules import ceilings, rules_in_force
@@ -17,10 +17,6 @@ from .segments import Segment
 
 ILLEGAL = 1 << 60
 """The cost of a duty that breaks a rule. A few of these add up without overflow."""
-
-# Numba compiles a kernel again for each plain constant that it is called with.
-_ONE: Any = np.int64(1)
-_ALL: Any = np.int64(ILLEGAL)
 
 
 class CostParameters(NamedTuple):
@@ -264,7 +260,7 @@ def duty_cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
             return ILLEGAL
         walks += walk
         breaks += rest
-    if len(table.tests) and run_tests(table.tests, table.records, table.walk, path, count, _ONE):
+    if len(table.tests) and run_tests(table.tests, table.records, table.walk, path, count, 1):
         return ILLEGAL
     owed, outside = _least_outside(table, path, count, sign_on, sign_off)
     if outside >= ILLEGAL:
@@ -299,7 +295,7 @@ def relaxed_cost(table: SegmentTable, path: np.ndarray, count: int) -> tuple[int
         else:
             nearest_meal = max(nearest_meal, rest)
     if len(table.tests):
-        violation += run_tests(table.tests, table.records, table.walk, path, count, _ALL)
+        violation += run_tests(table.tests, table.records, table.walk, path, count, ILLEGAL)
     owed, outside = _least_outside(table, path, count, sign_on, sign_off)
     if outside >= ILLEGAL:
         violation += max(1, (owed - meal_breaks) * params.meal - max(0, nearest_meal))

@@ -4,12 +4,14 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from ..clock import clock, minutes
 from ..errors import InputError
+from .objectives import priced
 from .rules import Rules, canonical, named_places, rules_in_force
 
 
@@ -45,7 +47,9 @@ class Instance:
     ) -> None:
         self.name = name
         self.pieces = tuple(pieces)
-        self.rules = rules or Rules()
+        self.stated_rules = rules or Rules()
+        """The rules as they were given. In `rules`, their objective has set the costs."""
+        self.rules = priced(self.stated_rules, len(self.pieces))
         self.source = source or name
         self.rules_source = rules_source
         self._check_pieces()
@@ -60,6 +64,26 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.pieces)} pieces, {len(self.chains)} chains>"
+
+    def with_rules(self, **changes: Any) -> "Instance":
+        """The same timetable under changed rules.
+
+        Args:
+            **changes: Fields of `Rules` with their new values, durations in seconds, such as
+                `objective="drivers"` or `min_rest=1200`.
+
+        Returns:
+            A new instance of the same name.
+
+        Raises:
+            InputError: If the rules make no sense, or do not fit the timetable.
+        """
+        if unknown := sorted(changes.keys() - Rules.__dataclass_fields__.keys()):
+            raise InputError(f"There is no rule {unknown[0]!r}: give fields of Rules.")
+        rules = replace(self.stated_rules, **changes)
+        return Instance(
+            self.name, self.pieces, rules, source=self.source, rules_source=self.rules_source
+        )
 
     @cached_property
     def places(self) -> tuple[str, ...]:

@@ -5,27 +5,26 @@ would carry the code of every rule where none is in use. So each test is compile
 problem needs it, and a segment table lists its address and its data.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numba
 import numpy as np
-from numba.core import cgutils, types
+from numba.core import cgutils, errors, types
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
+from ..errors import InputError
 from ..jit import tight_kernel
-from .operator_rules.base import SEGMENT_FIELDS, CompiledTest
-
-SEGMENT = np.dtype([(name, np.int64) for name in SEGMENT_FIELDS], align=True)
-"""A segment as the compiled tests see it."""
+from .operator_rules.base import SEGMENT, CompiledTest
+from .operator_rules.custom import CustomRule, compile_custom
 
 _COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 _RECORD = numba.from_dtype(SEGMENT)
 _ARGUMENTS = (types.Array(_RECORD, 1, "C"), types.Array(types.int64, 1, "C"))
 
-_addresses: dict[Callable[..., int], int] = {}
-_tests: dict[int, tuple[Callable[..., int], Any]] = {}
+_addresses: dict[Any, int] = {}
+_tests: dict[int, tuple[Any, Any]] = {}
 """By address, each test and its compiled form, which must live as long as the address is used."""
 
 
@@ -47,12 +46,21 @@ def unlinked(laid: np.ndarray) -> list[CompiledTest]:
     return tests
 
 
-def _address(test: Callable[..., int]) -> int:
+def _address(test: Any) -> int:
     if test not in _addresses:
-        compiled: Any = tight_kernel(test)
+        compiled = compile_custom(test) if isinstance(test, CustomRule) else tight_kernel(test)
         address = id(compiled)
         if _COMPILING:
-            compiled.compile(types.int64(*_ARGUMENTS))
+            try:
+                compiled.compile(types.int64(*_ARGUMENTS))
+            except (errors.NumbaError, KeyError) as error:  # The second is an unknown field.
+                if not isinstance(test, CustomRule):
+                    raise
+                raise InputError(
+                    f"numba cannot compile the rule {test.name!r}. Keep to numbers, loops and the "
+                    "duty's records, return a number, and mark any helper with numba.njit."
+                    f"\n{type(error).__name__}: {error}"
+                ) from None
             result = compiled.overloads[_ARGUMENTS]
             address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
         _tests[address] = test, compiled
@@ -64,7 +72,7 @@ def _address(test: Callable[..., int]) -> int:
 def _scratch(typing_context: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         room = builder.alloca(context.get_data_type(_RECORD), size=values[0])
-        room.align = SEGMENT.alignment
+        room.align = 8
         array = context.make_array(_ARGUMENTS[0])(context, builder)
         size = context.get_constant(types.intp, SEGMENT.itemsize)
         populate_array(array, room, [values[0]], [size], size, meminfo=None)
@@ -115,6 +123,6 @@ def run_tests(
     duty[count - 1].sign_off += duty[count - 1].signing_off
     total = at = 0
     while at < len(tests) and total < enough:
-        total += abs(_test_at(tests[at], duty, tests[at + 2 : tests[at + 1]]))
+        total += min(_test_at(tests[at], duty, tests[at + 2 : tests[at + 1]]), 1 << 40)
         at = tests[at + 1]
     return total

@@ -20,6 +20,8 @@ class CrewProblem(Problem):
     """
 
     scale = 60
+    duty_counts: range | None = None
+    """In the second stage of a lexicographic solve, the numbers of duties that the model allows."""
 
     def __init__(
         self, instance: Instance, scope: str = "joint", plan: Solution | None = None

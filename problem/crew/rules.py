@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -11,12 +10,14 @@ from ..errors import InputError
 from .operator_rules.base import Rule, check_duration
 from .operator_rules.bases import Bases
 from .operator_rules.break_places import BreakPlaces
+from .operator_rules.custom import CustomRule, CustomRules
 from .operator_rules.districts import Districts, Named
 from .operator_rules.limits import Limit, Limits
 from .operator_rules.required_breaks import RequiredBreak, RequiredBreaks
 from .operator_rules.sign_on import ByPlace, SignOn
 
 SHORT_SEGMENT_RULES = ("neighbours", "any-two", "free")
+OBJECTIVES = ("penalty", "drivers", "drivers-then-penalty")
 DURATIONS = (
     "max_drive",
     "preparation",
@@ -76,7 +77,7 @@ class Rules:
     """The keys of a rules file, with durations and times in seconds (the file has minutes).
 
     The manual's page on the model explains each key. `sign_on`, `sign_off` and `districts` may be
-    given as dictionaries, and are held as tuples of pairs.
+    given as dictionaries, and are held as tuples of pairs. `custom` has no key in a file.
 
     Raises:
         InputError: If a value is out of range, or two contradict each other.
@@ -108,11 +109,13 @@ class Rules:
     districts: Named = _key(Districts)
     limit: tuple[Limit, ...] = _key(Limits)
     required_break: tuple[RequiredBreak, ...] = _key(RequiredBreaks)
+    custom: tuple[CustomRule, ...] = _key(CustomRules)
+    objective: str = "penalty"
 
     def __post_init__(self) -> None:
         for key in OPERATOR_KEYS:
             object.__setattr__(self, key, _frozen(getattr(self, key)))
-        for rule in self._in_force:
+        for rule in rules_in_force(self):
             rule.validate(self)
         self._check_durations()
         self._check_meals()
@@ -121,6 +124,10 @@ class Rules:
             raise InputError(
                 f"short_segments is {self.short_segments!r}: "
                 f"use one of {', '.join(SHORT_SEGMENT_RULES)}."
+            )
+        if self.objective not in OBJECTIVES:
+            raise InputError(
+                f"objective is {self.objective!r}: use one of {', '.join(OBJECTIVES)}."
             )
 
     def walk(self, origin: str, destination: str) -> int | None:
@@ -135,13 +142,10 @@ class Rules:
                 reverse = seconds
         return reverse
 
-    @cached_property
-    def _in_force(self) -> tuple[Rule, ...]:
-        return tuple({type(rule): rule for rule in _keys_in_use(self).values()}.values())
-
     def _check_durations(self) -> None:
         for name in DURATIONS:
-            check_duration(name, getattr(self, name))
+            if name != "duty_cost" or self.objective == "penalty":
+                check_duration(name, getattr(self, name))
         for name in ("max_drive", "shift_cap"):
             if getattr(self, name) == 0:
                 raise InputError(f"{name} is 0: give a positive number of minutes.")
@@ -192,7 +196,7 @@ OPERATOR_KEYS: dict[str, Rule] = {
 
 def rules_in_force(rules: Rules) -> tuple[Rule, ...]:
     """The operators' rules of which a key is in use."""
-    return rules._in_force
+    return tuple({type(rule): rule for rule in _keys_in_use(rules).values()}.values())
 
 
 def ceilings(rules: Rules, sign_on: int | None = None) -> dict[str, int]:
@@ -210,6 +214,7 @@ def ceilings(rules: Rules, sign_on: int | None = None) -> dict[str, int]:
 def canonical(rules: Rules) -> dict[str, Any]:
     """The rules as JSON data for a fingerprint. An operator's key that is not used is left out."""
     data = {f.name: getattr(rules, f.name) for f in fields(Rules) if f.name not in OPERATOR_KEYS}
+    del data["objective"]  # An instance's rules hold it as a duty cost and weights.
     data["weights"] = asdict(rules.weights)
     for key in ("depots", "travel", "meal_windows"):
         data[key] = sorted(set(data[key]))

@@ -54,7 +54,7 @@ def write_instance(instance: Instance, path: str | Path, notes: Sequence[str] = 
     path = Path(path)
     write_pieces(instance.pieces, path)
     write_link(instance, path)
-    text = rules_text(instance.rules, notes)
+    text = rules_text(instance.stated_rules, notes)
     with replacing(path.with_suffix(".toml")) as file:
         file.write(f"{text}{_STAMP}{digest(text)}\n".encode())
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..clock import clock
 from ..crew.operator_rules.base import in_minutes
-from ..crew.rules import DURATIONS, OPERATOR_KEYS, Rules, Weights
+from ..crew.rules import DURATIONS, OBJECTIVES, OPERATOR_KEYS, Rules, Weights
 from ..errors import InputError
 from .rule_values import Value, spelt, toml_text
 from .text import read_toml, suggest, tidy
@@ -18,6 +18,7 @@ from .times import DAY
 _WEIGHTS = [each.name for each in fields(Weights)]
 _NOT_TOML = re.compile(r"[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
 _MEANINGS = {
+    "objective": "penalty, drivers or drivers-then-penalty; the last two ignore duty_cost",
     "max_drive": "longest stretch at the controls",
     "preparation": "before a train pulls out",
     "handover": "on each side of a change of drivers",
@@ -30,7 +31,7 @@ _MEANINGS = {
     "work_lower": "less work is penalised heavily",
     "work_standard": "the work that a duty should hold",
     "work_upper": "more work is penalised heavily",
-    "duty_cost": "added for each duty; raise it to put head count first",
+    "duty_cost": "added for each duty",
     "max_layover": "after a longer wait a train starts a new chain",
     "short_segments": "neighbours, any-two or free",
     "depots": "a train that arrives at one of these ends its chain",
@@ -86,6 +87,11 @@ def override_rules(rules: Rules, keys: Mapping[str, Any]) -> Rules:
 
 def rules_text(rules: Rules, notes: Sequence[str] = ()) -> str:
     """A rules file under `notes`, every key explained and those at their default commented out."""
+    if rules.custom:
+        raise InputError(
+            f"A rules file cannot hold the custom rule {rules.custom[0].name!r}. Write the "
+            "instance without it, and add it again in Python."
+        )
     default = Rules()
     lines = [f"# {line}" for note in notes for line in textwrap.wrap(tidy(note), 98)]
     lines += ["# Durations are minutes. A key behind a # shows its default.", ""]
@@ -112,6 +118,8 @@ def _read(key: str, value: Value) -> Any:
         rows = _rows(value, 2, '[["11:00", "13:00"], ["17:00", "19:00"]]')
         times = ((opens.time(), closes.time()) for opens, closes in rows)
         return tuple((a, b + DAY if a - b > DAY // 2 else b) for a, b in times)
+    if key == "objective":
+        return value.choice(OBJECTIVES)
     if key == "depots":
         return value.places()
     if key == "travel":

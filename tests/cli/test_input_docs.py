@@ -108,7 +108,7 @@ def test_the_defaults_are_as_stated():
         pairs = zip(names, quoted(values) or values.split(", "), strict=True)
         lines += [f"{name} = {value}" for name, value in pairs]
     keys = tomllib.loads("\n".join(lines))
-    assert keys.keys() == vars(Rules()).keys()
+    assert keys.keys() == vars(Rules()).keys() - {"custom"}
     assert override_rules(Rules(), keys) == Rules()
 
 

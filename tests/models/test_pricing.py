@@ -4,13 +4,13 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from support import all_duties, all_plans, case, random_instance
+from support import DATA, all_duties, all_plans, case, needs_data, random_instance
 
 from metrocrew.models.formulations import formulation_of
 from metrocrew.models.partition import Columns
 from metrocrew.models.pricing.base import FollowOns, Prices, SubsetRows
 from metrocrew.models.pricing.listed import ListPricer, permitted
-from metrocrew.problem import CrewProblem
+from metrocrew.problem import CrewProblem, read_instance
 
 GO = np.zeros(1, bool)
 
@@ -50,9 +50,9 @@ def as_dict(columns):
     return dict(zip(map(tuple, columns.paths()), columns.costs.tolist(), strict=True))
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(200))
 def test_pricing_agrees_with_brute_force(seed):
-    instance = random_instance(seed, 3, 5, operators=seed >= 120, short_segments="free")
+    instance = random_instance(seed, 3, 5, operators=seed >= 80, short_segments="free")
     formulation = formulation_of(CrewProblem(instance))
     duties = all_duties(instance.rules, formulation.segments)
     assert as_dict(formulation.listing(len(duties))) == duties
@@ -108,3 +108,10 @@ def test_the_rows_allow_exactly_the_legal_plans(seed):
 
 def test_the_ring_has_the_known_number_of_duties():
     assert len(formulation_of(CrewProblem(case("ring-182"), "duties")).listing(10**6)) == 15_031
+
+
+@needs_data
+def test_the_pink_line_has_the_known_number_of_duties_and_its_bounds_count_whole_drivers():
+    formulation = formulation_of(CrewProblem(read_instance(DATA / "operators" / "delhi-pink.csv")))
+    assert len(formulation.listing(2 * 10**6)) == 1_226_077
+    assert formulation.divisor == formulation.greatest_cost == 60

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from ...clock import minutes
 from ...errors import InputError
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from ...files.rule_values import Value
     from ..duty import Duty
     from ..rules import Rules
+    from .custom import CustomRule
 
 MAX_DURATION = 100_000 * 60
 """This keeps every schedule's cost far inside the integers that a float holds exactly."""
@@ -20,30 +23,30 @@ MAX_DURATION = 100_000 * 60
 UNTIMED = 1800
 """The seconds of violation that stand for a fault that has no length, such as a wrong place."""
 
-SEGMENT_FIELDS = (
+_TIMES = (
     "sign_on",
     "sign_off",
     "start",
     "end",
     "drive",
-    "pieces",
-    "origin",
-    "destination",
     "signing_on",
     "signing_off",
     "break_before",
 )
-"""The whole numbers that a compiled test knows of each segment of a duty.
+SEGMENT = np.dtype(
+    [(name, "i8") for name in (*_TIMES, "pieces", "origin", "destination")], align=True
+)
+"""What a compiled test knows of each segment of a duty.
 
 `pieces` is their number, and a place is its index in `Instance.places`. `signing_on` and
 `signing_off` are the times that a duty needs for those at the segment's places; the first
 segment's `sign_on` and the last one's `sign_off` include them. The first `break_before` is 0.
 """
 
-CompiledTest = tuple[Callable[[Any, Any], int], Sequence[int]]
+CompiledTest = tuple["Callable[[Any, Any], int] | CustomRule", Sequence[int]]
 """A function `violation(duty, data)` that numba can compile, and the whole numbers for `data`.
 
-`duty` is an array with a record of `SEGMENT_FIELDS` for each segment. The function returns 0 if
+`duty` is an array with a `SEGMENT` record for each segment. The function returns 0 if
 the duty keeps the rule, and otherwise about the seconds by which it breaks it.
 """
 

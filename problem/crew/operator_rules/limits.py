@@ -51,6 +51,9 @@ class Limit:
     ends: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
+        for name in ("starts", "ends"):
+            if isinstance(getattr(self, name), list):
+                object.__setattr__(self, name, tuple(getattr(self, name)))
         if self.of not in QUANTITIES:
             raise InputError(f"of is {self.of!r}: use one of {', '.join(QUANTITIES)}.")
         if self.min is None and self.max is None:

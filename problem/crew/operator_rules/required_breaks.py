@@ -40,6 +40,8 @@ class RequiredBreak:
     shift_over: int | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.after, list):
+            object.__setattr__(self, "after", tuple(self.after))
         check_duration("min", self.min)
         if type(self.home) is not bool:
             raise InputError(f"home is {self.home!r}: give true or false.")
