@@ -145,6 +145,7 @@ def _content(problem: Problem) -> dict[str, Any]:
             for p in problem.instance.pieces
         ],
         "chains": [[piece.id for piece in chain] for chain in problem.instance.chains],
-        "rules": asdict(problem.instance.rules),
+        "rules": asdict(problem.instance.rules)
+        | {"custom": [rule.name for rule in problem.instance.rules.custom]},
         "plan": None if problem.plan is None else plan_solution(problem.plan),
     }

@@ -40,7 +40,7 @@ CELLS_PER_STEP = 24
 """One step of the search takes about as long as filling this many bins of each kind of bound."""
 CELLS_PER_NODE = 100
 """Apart from its bins, a node's bounds take about as long as this many more."""
-STEPS_PER_SECOND = 4e7
+STEPS_PER_SECOND = 2.2e7
 """The steps that count as one unit of work."""
 MEAN_SEGMENTS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
@@ -105,12 +105,12 @@ class DutyPricer:
     def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
         room = int(prices.allowed.sum()) + 1
         search, least = self._search(prices, 0.0, share, room, room * self.depth, halt)
-        return Priced(_columns(search), least, search.state[0].steps / STEPS_PER_SECOND)
+        return Priced(_columns(search), least, int(search.state["steps"][0]) / STEPS_PER_SECOND)
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
         items = limit * min(self.depth, MEAN_SEGMENTS)
         search, _ = self._search(prices, ceiling, 0.0, limit, items, halt)
-        return None if search.state[0].count < 0 or halt[0] else _columns(search)
+        return None if search.state["count"][0] < 0 or halt[0] else _columns(search)
 
     def _search(
         self, prices: Prices, ceiling: float, share: float, room: int, items: int, halt: np.ndarray
@@ -133,7 +133,7 @@ class DutyPricer:
 
         resources, net = self._resources, subnetwork(self._network, prices.allowed)
         least, start, level = np.full(len(prices.allowed), float(ceiling)), 0, 0
-        cells = 1 + 5 * len(net.nodes) * resources.resolutions[0].bins
+        cells = 1 + 5 * len(net.nodes) * RESOLUTIONS[0][1]
         while cells:
             start, level, cells = _price(
                 self.table, net, resources.openings, resources.resolutions,
@@ -145,7 +145,7 @@ class DutyPricer:
 
 
 def _columns(search: _Search) -> Columns:
-    count = search.state[0].count
+    count = search.state["count"][0]
     items = search.items[: search.starts[count]]
     return Columns(search.starts[: count + 1].copy(), items.copy(), search.costs[:count].copy())
 

@@ -1,6 +1,7 @@
 """The exact methods against brute force, under operators' rules, objectives and custom rules."""
 
 import pickle
+import re
 import runpy
 import subprocess
 import sys
@@ -8,9 +9,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+from running import command
 from support import ROOT, all_duties, brute_force, random_instance
 
 import metrocrew as mc
+from metrocrew.benchmarks.suites.instances import Loader
+from metrocrew.benchmarks.suites.selection import Selection
 from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import CrewProblem, Weights
 from metrocrew.problem.crew.objectives import in_words
@@ -154,3 +158,26 @@ def test_a_faulty_custom_rule_raises_an_error_and_gives_no_answer():
         listing(lambda duty: duty[0].colour)
     with pytest.raises(IndexError):
         listing(lambda duty: np.int64(duty[1].drive))
+
+
+def test_the_example_shows_its_rule_at_work(capsys):
+    runpy.run_path(str(ROOT / "examples" / "own_rule.py"), run_name="__main__")
+    without, fault, under = capsys.readouterr().out.splitlines()
+    assert without.endswith("optimal, cost 4531") and under.endswith("optimal, cost 12021")
+    assert "breaks the rule 'rest after a long drive' by" in fault
+
+
+def test_the_manuals_objective_and_rule_run_as_shown():
+    page = (ROOT / "docs" / "model.md").read_text("utf-8")
+    exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
+    done = command(*re.search(r"(?m)^metrocrew (.*)", page)[1].split())
+    assert "cost 26010274" in done.output and "26,010,274" in page
+    assert "26 drivers (proven fewest) and a penalty of 10,274 (proven least)." in done.output
+
+
+def test_a_suite_asks_for_an_objective_as_for_any_rule(tmp_path):
+    (problem,) = Loader(tmp_path, None).problems(
+        {"instance": "ring-182"}, {"objective": "drivers"}, ["joint"], Selection()
+    )
+    assert problem.fingerprint == mc.load_problem("ring-182", objective="drivers").fingerprint
+    assert problem.fingerprint != mc.load_problem("ring-182").fingerprint

@@ -8,9 +8,10 @@ from support import DATA, all_duties, all_plans, case, needs_data, random_instan
 
 from metrocrew.models.formulations import formulation_of
 from metrocrew.models.partition import Columns
+from metrocrew.models.pricing import resources
 from metrocrew.models.pricing.base import FollowOns, Prices, SubsetRows
 from metrocrew.models.pricing.listed import ListPricer, permitted
-from metrocrew.problem import CrewProblem, read_instance
+from metrocrew.problem import CrewProblem, Limit, RequiredBreak, read_instance
 
 GO = np.zeros(1, bool)
 
@@ -50,9 +51,21 @@ def as_dict(columns):
     return dict(zip(map(tuple, columns.paths()), columns.costs.tolist(), strict=True))
 
 
-@pytest.mark.parametrize("seed", range(200))
-def test_pricing_agrees_with_brute_force(seed):
-    instance = random_instance(seed, 3, 5, operators=seed >= 80, short_segments="free")
+@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("kind", ["paper", "operators", "drivers"])
+def test_pricing_agrees_with_brute_force(kind, seed, monkeypatch):
+    # Cases this small never call for tighter bounds, so each starts at another resolution.
+    resolutions = resources.RESOLUTIONS
+    monkeypatch.setattr(resources, "RESOLUTIONS", resolutions[seed % len(resolutions) :])
+    instance = random_instance(seed, 3, 5, operators=kind != "paper", short_segments="free")
+    if kind == "drivers":
+        rules = instance.rules
+        instance = instance.with_rules(
+            objective="drivers",
+            meal_windows=rules.meal_windows * (seed % 3 == 0),
+            limit=[*rules.limit[:1], Limit("drive", max=60 * (80 + 7 * seed % 120))],
+            required_break=[RequiredBreak(1800, shift_over=[None, 9000][seed % 2])],
+        )
     formulation = formulation_of(CrewProblem(instance))
     duties = all_duties(instance.rules, formulation.segments)
     assert as_dict(formulation.listing(len(duties))) == duties
