@@ -67,7 +67,7 @@ def bucket_from(
     `required` is the length of the required break, and the shift over which a duty needs it.
     """
     first = last = net.openers[start]
-    opening = openings[net.nodes[first].item]
+    opening = openings[net.nodes[first].segment]
     earliest = latest = opening.sign_on
     ends, opens, closes = earliest + width, 0, 0
     for meal in range(len(table.windows) - 1, -1, -1):
@@ -79,7 +79,7 @@ def bucket_from(
     beyond = start + 1
     while beyond < len(net.nodes):
         node = net.openers[beyond]
-        other = openings[net.nodes[node].item]
+        other = openings[net.nodes[node].segment]
         if other.sign_on >= ends or other.shift != opening.shift:
             break
         first, last, latest, beyond = min(first, node), max(last, node), other.sign_on, beyond + 1
@@ -164,8 +164,8 @@ def fill_bounds(
         before = min(bins, (node.sign_on - earliest) // step + 1)
         after = min(bins, (node.sign_off - earliest) // step + 1)
 
-        sign_off = node.sign_off + table.records[node.item]["signing_off"]
-        closing = _closing(params, table.windows, bucket, sign_off) - values[CLOSES, node.item]
+        sign_off = node.sign_off + table.records[node.segment]["signing_off"]
+        closing = _closing(params, table.windows, bucket, sign_off) - values[CLOSES, node.segment]
         by_load = closing_costs[node.closing]
         for state in range(states):
             barred = sign_off > bucket.latest_off or (state == DUE and sign_off > bucket.due_after)
@@ -199,7 +199,7 @@ def fill_bounds(
             else:
                 for k in range(before):
                     waiting[k] = _NEVER
-            cost = params.w_rest * (node.sign_on - earliest) - values[HELD, node.item]
+            cost = params.w_rest * (node.sign_on - earliest) - values[HELD, node.segment]
             if kind == WAITING_IN_DUE_BREAK:
                 cost += params.w_meal * ended_early(bucket, node.sign_on)
             source = bounds[int(kind == WAITING_DUE), row][:after]

@@ -195,7 +195,7 @@ def _price(
         state.deadline = state.steps + allowance
         while start < bucket.beyond and state.steps <= state.deadline:
             opener = net.openers[start]
-            item = net.nodes[opener].item
+            item = net.nodes[opener].segment
             k = min((openings[item].load + net.nodes[opener].load) // step, bins - 1)
             floor = table.params.duty_cost - values[HELD, item] - values[OPENS, item] - state.margin
             floor += bounds[int(bucket.due >= 0), opener - bucket.first, k]
@@ -248,7 +248,7 @@ def _extend(
     """
     params, values, state, labels = table.params, prices.values, search.state[0], search.labels
     margin, last_bin, latest_off = state.margin, bounds.shape[2] - 1, most.sign_on + most.shift
-    label, item = labels[0], net.nodes[opener].item
+    label, item = labels[0], net.nodes[opener].segment
     label.node, label.load, label.breaks = opener, most.load + net.nodes[opener].load, 0
     label.drive = label.stint = table.records[item]["drive"]
     label.pieces = table.records[item]["pieces"]
@@ -260,14 +260,14 @@ def _extend(
         label = labels[depth]
         here = net.nodes[label.node]
         if is_new:
-            search.path[depth] = here.item
-            penalty = enter_cuts(prices.cuts, prices.penalties, search.held, here.item)
+            search.path[depth] = here.segment
+            penalty = enter_cuts(prices.cuts, prices.penalties, search.held, here.segment)
             label.spent += penalty
             label.earned -= penalty
             label.arc, label.cursor = here.first_arc - 1, bucket.horizon
             cost = duty_cost(table, search.path, depth + 1)
-            reduced = cost - label.earned - values[CLOSES, here.item]
-            if cost < ILLEGAL and reduced < ceiling and prices.links.after[here.item] < 0:
+            reduced = cost - label.earned - values[CLOSES, here.segment]
+            if cost < ILLEGAL and reduced < ceiling and prices.links.after[here.segment] < 0:
                 if slot >= 0:
                     state.count, ceiling, reach = slot, reduced, min(reach, reduced)
                 else:
@@ -321,7 +321,7 @@ def _extend(
                 cursor = bucket.horizon
                 continue
 
-            spent += params.w_rest * (node.sign_on - bucket.earliest) - values[HELD, node.item]
+            spent += params.w_rest * (node.sign_on - bucket.earliest) - values[HELD, node.segment]
             load += node.load
             k = min(load // step, last_bin)
             bound = meal_penalty + bounds[TAKEN, row, k]
@@ -330,22 +330,22 @@ def _extend(
             if spent + bound - margin >= reach or node.sign_off > latest_off:
                 continue
 
-            segment, longer = table.records[node.item], labels[depth + 1]
+            record, longer = table.records[node.segment], labels[depth + 1]
             longer.node, longer.load, longer.breaks = index, load, label.breaks + rest
-            longer.drive = label.drive + segment["drive"]
-            longer.stint = segment["drive"] + (label.stint if rest < most.reset else 0)
-            longer.pieces = label.pieces + segment["pieces"]
+            longer.drive = label.drive + record["drive"]
+            longer.stint = record["drive"] + (label.stint if rest < most.reset else 0)
+            longer.pieces = label.pieces + record["pieces"]
             longer.spent, longer.meal_penalty = spent, meal_penalty
-            longer.earned = label.earned + values[HELD, node.item]
+            longer.earned = label.earned + values[HELD, node.segment]
             is_new = (
                 longer.drive <= most.drive
                 and longer.stint <= most.stint
                 and longer.pieces <= most.pieces
                 and node.sign_off - most.sign_on - longer.breaks <= most.work
-                and may_follow(prices.links, here.item, node.item)
+                and may_follow(prices.links, here.segment, node.segment)
             )
         label.arc, label.cursor, state.steps = way, cursor, steps
         if not is_new:
-            leave_cuts(prices.cuts, search.held, here.item)
+            leave_cuts(prices.cuts, search.held, here.segment)
         depth += 1 if is_new else -1
     return ceiling

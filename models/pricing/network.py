@@ -15,7 +15,7 @@ from ...problem.crew.compiled import SegmentTable
 from ...problem.jit import tight_kernel
 from .resources import Resources, record_type
 
-NODE = record_type("item sign_on sign_off load closing later first_arc end_arc")
+NODE = record_type("segment sign_on sign_off load closing later first_arc end_arc")
 """A segment: its index in the table, its times, its use of the tracked resource, its row of the
 closing costs, the next node on its time line, and the range of the arcs that leave it."""
 
@@ -38,7 +38,7 @@ def full_network(table: SegmentTable, resources: Resources) -> Network:
     count, params = len(table.sign_on), table.params
     tail, place = np.nonzero((table.walk >= 0)[table.destination])
     nodes, arcs = np.zeros(count, NODE), np.zeros(len(tail), ARC)
-    nodes["item"] = items = np.arange(count)
+    nodes["segment"] = items = np.arange(count)
     nodes["sign_on"], nodes["sign_off"] = table.sign_on, table.sign_off
     nodes["load"], nodes["closing"] = resources.loads, resources.closings
     nodes["first_arc"] = np.searchsorted(tail, items)

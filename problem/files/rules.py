@@ -111,6 +111,9 @@ def rules_text(rules: Rules, notes: Sequence[str] = ()) -> str:
 
 def _read(key: str, value: Value) -> Any:
     if key in OPERATOR_KEYS:
+        for name, held in value.given.items() if value.is_table else ():
+            if name in _KEYS and not isinstance(held, list | tuple):
+                raise InputError(f"{name} stands in the table {key}. Move it above [{key}].")
         return OPERATOR_KEYS[key].read(key, value)
     if key in DURATIONS:
         return value.seconds()

@@ -176,6 +176,7 @@ def test_fingerprints_go_by_what_the_keys_mean():
         ('bases = ["Depot"]\nbase_ends = 3', "1 or 2"),
         ('bases = ["Dock"]', "bases names 'Dock'"),
         ("sign_on = { Dock = 5 }", "sign_on names 'Dock'"),
+        ("[sign_on]\nDepot = 5\nmin_rest = 30", "Move it above [sign_on]"),
         ("sign_on = [5]", "number of minutes"),
         ('districts = [["Depot"]]', "write it as"),
         ('districts = { a = ["Depot", "Central"] }', "leaves out 'Harbour'"),
