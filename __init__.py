@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from .benchmarks.solving import solve as solve
     from .benchmarks.store import read_result as read_result
     from .benchmarks.store import read_runs as read_runs
+    from .benchmarks.tods import read_tods as read_tods
+    from .benchmarks.tods import write_tods as write_tods
     from .problem import Answer as Answer
     from .problem import Context as Context
     from .problem import CrewProblem as CrewProblem
@@ -83,6 +85,7 @@ _HOMES = {
     "read_result": ".benchmarks.store",
     "read_rules": ".problem",
     "read_runs": ".benchmarks.store",
+    "read_tods": ".benchmarks.tods",
     "roster": ".benchmarks.schedules",
     "run_suite": ".benchmarks.runner.suite_run",
     "solve": ".benchmarks.solving",
@@ -91,6 +94,7 @@ _HOMES = {
     "write_instance": ".problem",
     "write_report": ".benchmarks.report",
     "write_roster": ".benchmarks.schedules",
+    "write_tods": ".benchmarks.tods",
 }
 
 # Type checkers see none of this, so that they report a misspelt name.

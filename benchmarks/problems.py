@@ -20,6 +20,7 @@ from ..problem import (
 from ..problem.base import Solution
 from ..problem.crew.rules import Rules
 from ..problem.doubts import doubt_rules
+from ..problem.files.feed_link import linked_as
 from ..problem.files.instances import spelt_as_in
 from ..problem.files.text import read_text
 from . import catalogue
@@ -74,7 +75,8 @@ def with_rules(source: Instance | Problem, rules: Rules, name: str, origin: str)
         raise InputError(f"{source.name} is not a timetable, so it takes no rules. Leave them out.")
     rules = spelt_as_in(source.pieces, rules)
     doubt_rules(rules, source.pieces, origin)
-    return Instance(name, source.pieces, rules, source=source.source, rules_source=origin)
+    changed = Instance(name, source.pieces, rules, source=source.source, rules_source=origin)
+    return linked_as(source, changed)
 
 
 def load_problem(

@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..problem.errors import InputError
-from . import importing
+from . import importing, tods
 from .best_known import best_known
 from .check import check
 from .compare import compare
@@ -80,6 +80,7 @@ app.command()(report)
 app.command()(compare)
 app.command("list")(list_names)
 app.add_typer(importing.commands, name="import")
+app.add_typer(tods.commands, name="tods")
 app.command()(generate)
 app.command()(fetch)
 app.command("compile")(compile_kernels)

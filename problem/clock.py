@@ -9,6 +9,11 @@ def clock(seconds: int) -> str:
     return f"{text}:{second:02d}" if second else text
 
 
+def hms(seconds: int) -> str:
+    """A time from 00:00 on as HH:MM:SS, which is how tables and feeds hold it."""
+    return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+
+
 def minutes(seconds: int) -> str:
     """A duration as a number of minutes, to at most four decimals."""
     return f"{seconds / 60:.4f}".rstrip("0").rstrip(".")

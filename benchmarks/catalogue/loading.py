@@ -16,6 +16,7 @@ from ...problem import (
     read_rules,
     read_spp,
 )
+from ...problem.files.feed_link import linked_as
 from ...problem.files.text import suggest
 from ...problem.importers import Imported, import_calls, import_gtfs, import_table
 from ...problem.importers.trip_chart import read_trip_chart
@@ -97,7 +98,7 @@ def _make(entry: Entry, data: Path | None) -> Instance | CspProblem | SppProblem
     if entry.kind == "chart":
         return Instance(entry.name, read_trip_chart(path).pieces, recipe["rules"])
     made = _IMPORTERS[entry.kind](path, **recipe).instance
-    return Instance(entry.name, made.pieces, made.rules)
+    return linked_as(made, Instance(entry.name, made.pieces, made.rules))
 
 
 def _missing(entry: Entry, data: Path | None) -> InputError:

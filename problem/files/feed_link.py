@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from ..atomic import replacing
 from ..crew.instance import Instance
 from ..errors import InputError
-from .text import read_text, replacing
+from .text import read_text
 
 FORMAT = 1
 
@@ -78,6 +79,14 @@ class FeedInstance(Instance):
     def __init__(self, instance: Instance, link: FeedLink) -> None:
         vars(self).update(vars(instance))
         self.link = link
+
+    def with_rules(self, **changes: Any) -> Instance:
+        return FeedInstance(super().with_rules(**changes), self.link)
+
+
+def linked_as(original: Instance, copy: Instance) -> Instance:
+    """`copy`, which has the pieces of `original`, with the link of that if it has one."""
+    return FeedInstance(copy, original.link) if isinstance(original, FeedInstance) else copy
 
 
 def link_path(table: str | Path) -> Path:

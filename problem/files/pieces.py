@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ..clock import hms
 from ..crew.instance import Piece
 from ..errors import InputError
 from .midnight import is_in_doubt, read_spans
@@ -95,9 +96,6 @@ def write_pieces(pieces: Sequence[Piece], path: Path) -> None:
     """Write a piece table as CSV."""
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: a piece table is written as CSV. Give a name that ends in .csv.")
-
-    def hms(seconds: int) -> str:
-        return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

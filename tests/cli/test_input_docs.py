@@ -61,13 +61,18 @@ def originals(tmp_path, monkeypatch):
 
 @needs_data
 @pytest.mark.parametrize("page", [INSTANCES, OWN_LINE], ids=["instances", "own-line"])
-def test_the_commands_run(originals, page):
+def test_the_commands_run(originals, page, capsys):
     commands = re.findall(r"(?m)^    metrocrew (.+)", page.replace("\\\n", ""))
     assert len(commands) >= 4
     for words in map(shlex.split, commands):
         quick = ["--method", "dijkstra"] if words[0] == "solve" else []
         result = CliRunner().invoke(app, words + quick)
         assert result.exit_code == 0, (words, result.output)
+        if words[:2] == ["import", "gtfs"]:
+            assert all(line in result.stderr for line in re.findall(r"(?m)^> (.+)", page))
+    if page is OWN_LINE:
+        exec(fenced(page.partition("as TODS")[2], "python"), {})
+        assert capsys.readouterr().out == "True\n"
 
 
 @needs_data
