@@ -67,7 +67,8 @@ def hangs(problem, context):
     context.report(singles(problem), 100.0)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    children = [subprocess.Popen(["sleep", "600"], start_new_session=new) for new in (False, True)]
+    sleeper = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
+    children = [subprocess.Popen(sleeper, start_new_session=new) for new in (False, True)]
     _leave_pids(context, *(child.pid for child in children))
     time.sleep(600)
 
@@ -85,6 +86,15 @@ def segfaults(problem, context):
 
 def raises(problem, context):
     return 1 / 0
+
+
+def raises_unprintably(problem, context):
+    raise ValueError("a\0b\nc")
+
+
+def delegates(problem, context):
+    work = "import time\nwhile time.process_time() < 0.3: pass"
+    subprocess.run([sys.executable, "-S", "-c", work], check=True)
 
 
 def exits(problem, context):

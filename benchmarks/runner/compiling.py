@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from ...problem import Instance, Limit, Piece, RequiredBreak, Rules
+from ...problem.crew.compiled import segment_table
 from ..methods import Reference
 from ..methods.registry import BUILT_IN
 from ..methods.warming import warm_up
@@ -17,3 +19,15 @@ def fill_cache(names: Sequence[str] = ()) -> None:
         for method in methods:
             warm_up(method, None)
     calibrate()
+    _compile_operator_rules()
+
+
+def _compile_operator_rules() -> None:
+    """Each rule's test is compiled when a problem first has that rule."""
+    rules = Rules(
+        bases=("A",),
+        districts=(("all", ("A",)),),
+        limit=(Limit("pieces", max=1),),
+        required_break=(RequiredBreak(60),),
+    )
+    segment_table(Instance("one piece", [Piece("1", "1", 0, 60, "A", "A")], rules), [])

@@ -86,7 +86,7 @@ def processor() -> str:
     """The CPU's name, and how many cores runs may use."""
     name = platform.processor() or platform.machine()
     with suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        lines = Path("/proc/cpuinfo").read_text("utf-8").splitlines()
         name = next(line.partition(":")[2] for line in lines if line.startswith("model name"))
     if sys.platform == "darwin":
         with suppress(OSError, subprocess.CalledProcessError):

@@ -1,37 +1,55 @@
-"""Compiling a kernel, or loading it from the cache, must never fall on a run's clock."""
+"""Compiling never falls on a run's clock, and takes in only what the run needs, once."""
 
+import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
-SCRIPT = """
-from numba.core import event
+import pytest
+
 from metrocrew.benchmarks import load_problem
-from metrocrew.benchmarks.methods import Reference
-from metrocrew.problem import Context, CspProblem, SppProblem
+from metrocrew.benchmarks.attempt import Settings
+from metrocrew.benchmarks.methods import reference_to
+from metrocrew.benchmarks.methods.registry import BUILT_IN
+from metrocrew.benchmarks.runner.launcher import Launcher
+from metrocrew.benchmarks.runner.task import Task
+from metrocrew.benchmarks.runner.forking import CAN_FORK
 
-problems = [load_problem("small-01-plain", scope) for scope in ("segments", "duties", "joint")]
-problems += [load_problem(name, "duties") for name in ("ring-182", "shuttle-t12")]
-problems.append(CspProblem("c", [(0, 1), (2, 3), (4, 5)], {(1, 2): 4, (2, 3): 1}, 9, 2))
-problems.append(SppProblem("s", 3, [(9, [1, 2, 3]), (2, [1, 2]), (2, [2, 3]), (2, [1, 3])]))
-for name, options in (("dijkstra", {}), ("dpso", {"plans": 3}), ("cbc", {}), ("colgen", {})):
-    method = Reference(name).load()
-    method.warm_up()
-    for problem in filter(method.applies, problems):
-        with event.install_recorder("numba:compiler_lock") as recorder:
-            method.function(problem, Context(problem, options=method.full_options(name, options)))
-        if recorder.buffer:
-            print(name, problem.name, problem.scope)
-"""
+pytestmark = pytest.mark.skipif(bool(os.environ.get("NUMBA_DISABLE_JIT")), reason="needs numba")
 
 
-def test_no_built_in_method_compiles_after_its_warm_up():
-    assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True) == ""
+@pytest.fixture(scope="module")
+def trial():
+    script = Path(__file__).with_name("kernels_in_use.py")
+    return json.loads(subprocess.check_output([sys.executable, script]))
 
 
-def test_runs_can_be_forked_after_an_exact_methods_warm_up():
+def test_no_built_in_method_compiles_after_its_warm_up(trial):
+    assert {run: late for run, late in trial["late"].items() if late} == {}
+
+
+def test_no_kernel_is_compiled_for_two_signatures(trial):
+    assert trial["twice"] == {}
+
+
+def test_a_run_compiles_no_other_methods_or_problems_kernels(trial):
+    def modules(run):
+        return " ".join(trial["warmed"][run])
+
+    assert "pricing.duties" in modules("colgen ring-182 duties")
+    for other in ("swarm", "annealing", "plans", "orlib", "bdsp"):
+        assert other not in modules("colgen ring-182 duties")
+    assert "colgen" not in modules("highs ring-182 duties")
+    assert "pricing.duties" not in modules("colgen s spp")
+    assert "models" not in modules("dpso ring-182 duties")
+
+
+@pytest.mark.skipif(not CAN_FORK, reason="runs are not forked here")
+def test_runs_can_be_forked_after_a_built_in_methods_warm_up():
     """Otherwise each run imports and warms up afresh, which takes seconds."""
-    code = (
-        "from metrocrew.benchmarks.runner.server import Reference, _preload\n"
-        "assert _preload(Reference('colgen'), None) and _preload(Reference('cbc'), None)"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True)
+    problem = load_problem("small-01-plain", "joint")
+    with Launcher() as launcher:
+        for name in sorted(BUILT_IN.keys() - {"highs", "cpsat"}):
+            launcher._server_for(Task(problem, reference_to(name, Path()), name, Settings()))
+        assert not launcher._not_forkable

@@ -4,11 +4,12 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from running import CASE, FAULTS, is_gone, started, wait_for, write_suite
+from running import CASE, FAULTS, fault, is_gone, started, wait_for, write_suite
 from support import case
 
-from metrocrew.benchmarks import read_result, read_runs
-from metrocrew.problem import write_instance
+from metrocrew.benchmarks import read_result, read_runs, run_suite
+from metrocrew.benchmarks.runner import cluster
+from metrocrew.problem import InputError, write_instance
 
 pytest.importorskip("distributed")
 
@@ -59,3 +60,24 @@ def test_every_row_arrives_once_though_a_worker_is_killed(tmp_path):
     assert set(runs.status) == {"feasible"}
     assert len(list(starts.glob("1-*"))) == 2
     assert len(read_result(tmp_path / "out", runs.iloc[1]).solution) == 24
+
+
+def test_a_suite_whose_last_worker_is_gone_ends_and_keeps_its_rows(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    monkeypatch.setattr(cluster, "_DESERTED_SECONDS", 0.5)
+    (starts := tmp_path / "starts").mkdir()
+    suite = write_suite(tmp_path, [fault("gated", options={"folder": str(starts)})], seeds=3)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, processes=False, **local) as scheduler:
+        address = scheduler.scheduler_address
+        alone = (*LOOPBACK, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+        with started("worker", address, *alone, module="dask", **QUIET) as worker:
+
+            def lose_the_worker(done, total, row):
+                if row:
+                    worker.kill()
+
+            with pytest.raises(InputError, match="no worker for 0.5 s, and 2 runs did not come"):
+                run_suite(suite, tmp_path / "out", scheduler=address, on_progress=lose_the_worker)
+    assert list(read_runs(tmp_path / "out").seed) == [0]

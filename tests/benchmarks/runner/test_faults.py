@@ -1,12 +1,15 @@
 """One suite of planted faults: each is one row, named, and the suite goes on."""
 
 import json
+import os
+import sys
 
 import pytest
 from faults import paired
 from running import CASE, fault, is_gone, write_suite
 
 from metrocrew.benchmarks import Registry, read_result, run_suite, solve
+from metrocrew.benchmarks.runner.forking import CAN_FORK
 
 EXPECTED = {
     "wrong_cost": ("invalid", "states a cost of 1,"),
@@ -16,16 +19,20 @@ EXPECTED = {
     "bribes_the_checker": ("invalid", "has no driver"),
     "hangs": ("timeout", "past the time limit"),
     "eats_memory": ("out_of_memory", "the limit is 400 MB"),
-    "segfaults": ("crashed", "SIGSEGV"),
+    "segfaults": ("crashed", "access violation" if os.name == "nt" else "SIGSEGV"),
     "raises": ("crashed", "ZeroDivisionError: division by zero (faults.py"),
     "exits": ("crashed", "exit code 3. Its last output: giving up"),
+    "raises_unprintably": ("crashed", "ValueError: a b c"),
     "refuses": ("crashed", "That option will not do."),
     "declines": ("too_large", "Use a smaller one."),
     "paired": ("feasible", ""),
 }
 
 
-def test_each_fault_is_caught_and_named(tmp_path):
+@pytest.mark.parametrize("portably", [False, True])
+def test_each_fault_is_caught_and_named(tmp_path, request, portably):
+    if portably:
+        request.getfixturevalue("without_posix")
     methods = [fault(name) for name in EXPECTED if name != "hangs"]
     path = write_suite(tmp_path, methods, memory_mb=400)
     with path.open("a") as file:
@@ -78,6 +85,7 @@ def test_no_run_inherits_from_another_or_from_a_thread(tmp_path, preload):
     assert list(run_suite(path, tmp_path / "out").bound) == [1, 1, 1]
 
 
+@pytest.mark.skipif(not CAN_FORK, reason="only a server that forks warms a method up")
 def test_a_server_told_to_end_inside_a_finaliser_ends_and_leaves_nothing(
     tmp_path, capfd, monkeypatch
 ):
@@ -97,3 +105,9 @@ def test_a_server_told_to_end_inside_a_finaliser_ends_and_leaves_nothing(
     assert len(run_suite(path, tmp_path / "out")) == 1
     assert (tmp_path / "told").exists() and "Traceback" not in capfd.readouterr().err
     assert not list(scratch.iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere a brief child can be missed")
+def test_cpu_time_counts_a_child_that_has_ended(tmp_path):
+    (row,) = run_suite(write_suite(tmp_path, [fault("delegates")]), tmp_path / "out").itertuples()
+    assert row.cpu_seconds > 0.25

@@ -12,7 +12,7 @@ from metrocrew.benchmarks.store.rows import COLUMNS, line_of
 from metrocrew.problem import InputError
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("stop", ["kill"] if os.name == "nt" else ["kill", "Ctrl-C"])
 def test_a_stopped_suite_leaves_no_process_and_repeats_no_finished_run(tmp_path, stop):
     starts, out = tmp_path / "starts", tmp_path / "out"
     starts.mkdir()
@@ -21,9 +21,12 @@ def test_a_stopped_suite_leaves_no_process_and_repeats_no_finished_run(tmp_path,
         (under_way,) = wait_for(lambda: list(starts.glob("1-*")))
         second = command("run", suite, "--out", out)
         assert second.exit_code == 2 and "Another" in second.stderr
-        os.killpg(first.pid, stop)
+        if stop == "kill":
+            first.kill()
+        else:
+            os.killpg(first.pid, signal.SIGINT)
         errors = first.communicate()[1]
-    if stop == signal.SIGINT:
+    if stop == "Ctrl-C":
         assert first.returncode == 130 and "1 runs are kept" in errors
     assert "Traceback" not in errors
     wait_for(lambda: is_gone(under_way.name[2:]))

@@ -1,0 +1,65 @@
+"""Print, as JSON, which kernels each built-in method calls while warming up, and which only later.
+
+It is a program because it needs a process in which no other test has used a kernel.
+"""
+
+import json
+from dataclasses import replace
+from functools import cache
+
+from metrocrew.benchmarks import load_problem
+from metrocrew.benchmarks.methods import Reference
+from metrocrew.benchmarks.methods.registry import BUILT_IN
+from metrocrew.benchmarks.methods.warming import steps_of, warm_up
+from metrocrew.problem import Context, CrewProblem, CspProblem, Instance, Limit, SppProblem
+from metrocrew.problem.jit.dispatcher import Kernel
+
+
+def problems():
+    small = load_problem("small-01-plain").instance
+    yield from (CrewProblem(small, scope) for scope in ("segments", "duties", "joint"))
+    any_two = replace(small.rules, short_segments="any-two")
+    yield CrewProblem(Instance("any-two", small.pieces, any_two), "joint")
+    limited = replace(small.rules, limit=(Limit("pieces", max=5),))
+    yield CrewProblem(Instance("limited", small.pieces, limited), "duties")
+    yield from (load_problem(name, "duties") for name in ("ring-182", "shuttle-t12"))
+    yield CspProblem("c", [(0, 1), (2, 3), (4, 5)], {(1, 2): 4, (2, 3): 1}, 9, 2)
+    yield SppProblem("s", 3, [(9, [1, 2, 3]), (2, [1, 2]), (2, [2, 3]), (2, [1, 3])])
+
+
+def name_of(kernel):
+    return f"{kernel.py_func.__module__}.{kernel.py_func.__name__}"
+
+
+def main():
+    kernels, called, load = set(), set(), cache(Kernel.compile)
+
+    def note_first_call(kernel, signature):
+        kernels.add(kernel)
+        called.add(name_of(kernel))
+        return load(kernel, signature)
+
+    Kernel.compile = note_first_call
+    warmed, late = {}, {}
+    for name in sorted(BUILT_IN.keys() - {"cbc", "cpsat"}):
+        method = Reference(name).load()
+        for problem in filter(method.applies or bool, problems()):
+            run = f"{name} {problem.name} {problem.scope}"
+            # With its table of signatures empty, a kernel asks at each call for what it has loaded.
+            for kernel in kernels:
+                kernel._clear()
+            for step in steps_of(method, problem):
+                getattr(getattr(step, "func", step), "cache_clear", int)()
+            called.clear()
+            warm_up(method, problem)
+            warmed[run] = sorted(called)
+            context = Context(problem, time_limit=0.2, options=method.full_options(name, {}))
+            method.function(problem, context)
+            late[run] = sorted(called.difference(warmed[run]))
+
+    twice = {name_of(k): list(map(str, k.overloads)) for k in kernels if len(k.overloads) > 1}
+    print(json.dumps({"warmed": warmed, "late": late, "twice": twice}))
+
+
+if __name__ == "__main__":
+    main()
