@@ -120,9 +120,6 @@ def solution_key(scope: str) -> str:
     return "segments" if scope == "segments" else "duties"
 
 
-write_atomically = write_file
-
-
 def compact_json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 

@@ -57,7 +57,7 @@ def compare(
     """
     from ..benchmarks import gate
     from ..benchmarks.gate.formats import as_junit, as_markdown, as_text
-    from ..benchmarks.result import write_atomically
+    from ..problem.atomic import write_file
 
     given = {
         "slowdown": slowdown,
@@ -72,6 +72,6 @@ def compare(
     comparison = gate.compare(baseline, new, thresholds, only=only or ())
     typer.echo(as_text(comparison))
     folder = new if new.is_dir() else new.parent
-    write_atomically(junit or folder / "compare.xml", as_junit(comparison))
-    write_atomically(markdown or folder / "compare.md", as_markdown(comparison))
+    write_file(junit or folder / "compare.xml", as_junit(comparison))
+    write_file(markdown or folder / "compare.md", as_markdown(comparison))
     raise typer.Exit(0 if comparison.passed else 1)

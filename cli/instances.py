@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..problem import InputError, Instance, generators, read_rules, write_instance
+from ..problem.atomic import together
 from ..problem.cache import cache_folder
 from ..problem.files.feed_link import write_link
 from ..problem.files.instances import was_edited
@@ -65,8 +66,9 @@ def save(instance: Instance, out: Path, notes: Sequence[str], force: bool) -> No
     if force or not was_edited(rules):
         write_instance(instance, out, notes)
     elif read_rules(rules) == instance.rules:
-        write_pieces(instance.pieces, out)
-        write_link(instance, out)
+        with together():
+            write_pieces(instance.pieces, out)
+            write_link(instance, out)
     else:
         raise InputError(
             f"{rules} holds rules of your own. Choose another --out, replace them with --force, "

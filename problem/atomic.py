@@ -10,14 +10,18 @@ import secrets
 import shutil
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from .errors import InputError
 
 _PAUSES = 0.01, 0.05, 0.2, 0.5, 1.0
 _FULL = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+
+_drafts: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("drafts", default=None)
+"""Within `together`, each draft that waits to be renamed, with the path that it is for."""
 
 
 def write_file(path: str | Path, content: str | bytes) -> None:
@@ -26,18 +30,37 @@ def write_file(path: str | Path, content: str | bytes) -> None:
     Raises:
         InputError: If the file cannot be written. Its predecessor is then unchanged.
     """
-    write_files({Path(path): content})
+    with replacing(Path(path)) as file:
+        file.write(
+            content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        )
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write files that belong together. None is replaced until all are on the disk."""
-    with ExitStack() as drafts:
+    with together():
         for path, content in contents.items():
-            file = drafts.enter_context(replacing(path))
-            if isinstance(content, str):
-                content = content.encode(errors="backslashreplace")
-            file.write(content)
-            _flush(file)
+            write_file(path, content)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """The files written within the block replace their predecessors only when it has ended."""
+    if _drafts.get() is not None:
+        yield
+        return
+    drafts: list[tuple[Path, Path]] = []
+    outside = _drafts.set(drafts)
+    try:
+        yield
+        for draft, path in drafts:
+            with _explaining(path):
+                _rename(draft, Path(os.path.realpath(path)))
+    finally:
+        _drafts.reset(outside)
+        for draft, _ in drafts:
+            with suppress(OSError):
+                draft.unlink()
 
 
 @contextmanager
@@ -47,7 +70,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     Raises:
         InputError: In place of any `OSError`, also one from the block.
     """
-    try:
+    with together(), _explaining(path):
         if path.exists() and not path.is_file():  # A pipe or a device is written, not replaced.
             with path.open("wb") as file:
                 yield file
@@ -55,24 +78,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         target = Path(os.path.realpath(path))
         target.parent.mkdir(parents=True, exist_ok=True)
         draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
-        try:
-            with draft.open("xb") as file:
-                yield file
-                _flush(file)
-            with suppress(OSError):
-                shutil.copymode(target, draft)
-            _rename(draft, target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {_explained(error)}") from None
-
-
-def _flush(file: BinaryIO) -> None:
-    file.flush()
-    if os.path.isfile(file.name):
-        os.fsync(file.fileno())
+        with draft.open("xb") as file:
+            cast(list[tuple[Path, Path]], _drafts.get()).append((draft, path))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
 
 
 def _rename(draft: Path, target: Path) -> None:
@@ -85,11 +97,15 @@ def _rename(draft: Path, target: Path) -> None:
     return os.replace(draft, target)
 
 
-def _explained(error: OSError) -> str:
-    if error.errno in _FULL:
-        remedy = "Any earlier version is unchanged. Make room, or choose another place."
-    elif isinstance(error, PermissionError):
-        remedy = "Close it if it is open, or choose another place."
-    else:
-        remedy = "Choose another place."
-    return f"{error.strerror or error}. {remedy}"
+@contextmanager
+def _explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _FULL:
+            remedy = "Any earlier version is unchanged. Make room, or choose another place."
+        elif isinstance(error, PermissionError):
+            remedy = "Close it if it is open, or choose another place."
+        else:
+            remedy = "Choose another place."
+        raise InputError(f"{path} cannot be written: {error.strerror or error}. {remedy}") from None

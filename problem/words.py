@@ -1,5 +1,8 @@
 """Counts and lists in messages."""
 
+import os
+import re
+import shlex
 from collections.abc import Sequence
 
 
@@ -27,3 +30,10 @@ def some(names: Sequence[str], most: int = 5) -> str:
 def named(noun: str, names: Sequence[str], most: int = 5) -> str:
     """A noun and those that it stands for: `trip a`, or `trips a, b and 3 more`."""
     return f"{noun}{'' if len(names) == 1 else 's'} {some(names, most)}"
+
+
+def shell_word(text: object) -> str:
+    """A path or name as it must be typed in a command, on this system."""
+    if os.name != "nt":
+        return shlex.quote(str(text))
+    return str(text) if re.fullmatch(r"[\w\\/:.=-]+", str(text)) else f'"{text}"'

@@ -147,7 +147,9 @@ SCRATCH_WRITERS = {
 
 
 def test_nothing_else_writes_a_file_directly():
-    direct = re.compile(r"""\.write_(text|bytes)\(|(?<!fd)open\((\w+, )?"[wxa]b?"|to_csv\((?!\w+=)\w""")
+    direct = re.compile(
+        r"""\.write_(text|bytes)\(|(?<!fd)open\((\w+, )?"[wxa]b?"|to_csv\((?!\w+=)\w"""
+    )
     writers = {
         path.relative_to(ROOT).as_posix()
         for folder in ("problem", "models", "heuristics", "benchmarks", "cli")

@@ -8,9 +8,10 @@ from typing import Any
 from urllib.parse import quote
 
 from ...problem import InputError
+from ...problem.atomic import write_file
 from ...problem.base import Solution
 from ...problem.files.text import read_text
-from ..result import FORMAT, number, parse_document, readable_json, solution_key, write_atomically
+from ..result import FORMAT, number, parse_document, readable_json, solution_key
 
 _KINDS: dict[str, tuple[type, ...]] = {
     "instance": (str,),
@@ -52,7 +53,7 @@ class Record:
         document = {"format": FORMAT} | {key: getattr(self, key) for key in _KINDS}
         document |= {"bound": None, "infeasible": True} if infeasible else {}
         document[solution_key(self.scope)] = self.solution
-        write_atomically(self.path(folder), readable_json(document))
+        write_file(self.path(folder), readable_json(document))
 
 
 def read_record(path: Path) -> Record:

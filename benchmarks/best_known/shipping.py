@@ -5,7 +5,7 @@ import io
 import math
 from pathlib import Path
 
-from ..result import write_atomically
+from ...problem.atomic import write_file
 from .record import read_record
 from .values import COLUMNS, VALUES
 
@@ -28,4 +28,4 @@ def values_text(registry: Path) -> str:
 def ship_values(registry: Path) -> None:
     """Bring `values.csv` up to date, if `registry` is the one beside this source."""
     if OWN_REGISTRY.is_dir() and registry.resolve() == OWN_REGISTRY.resolve():
-        write_atomically(VALUES, values_text(registry))
+        write_file(VALUES, values_text(registry))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...problem import InputError
+from ...problem.atomic import together, write_file
 from ..sheets import write_csv
 from ..store import read_result, read_runs
 from .cohorts import Traces
@@ -30,19 +31,27 @@ def write_report(folder: str | Path) -> Path:
     out = (folder.parent if folder.is_file() else folder) / "report"
     rows, traces = score(runs), _traces(folder, runs)
 
-    (out / "tables").mkdir(parents=True, exist_ok=True)
-    for stale in [path for pattern in _OWN_FILES for path in out.glob(pattern)]:
-        stale.unlink()
+    # The last report's files go only once this one is whole.
+    earlier = {path: _stamp(path) for glob in _OWN_FILES for path in out.glob(glob)}
     with figure_style([*rows.instance, *rows.method, *rows.scope]):
         sections = compose(rows, traces, Painter(out / "figures", sorted(set(rows.method))))
-    write_csv(summary_table(runs), out / "summary.csv")
-    for table in (table for section in sections for table in section.tables):
-        write_csv(table.data, out / "tables" / f"{table.name}.csv")
-        (out / "tables" / f"{table.name}.tex").write_text(latex_table(table), "utf-8")
-    (out / "report.tex").write_text(latex_document(_TITLE, sections), "utf-8")
-    (out / "report.md").write_text(markdown_page(_TITLE, sections), "utf-8")
-    (out / "report.html").write_text(html_page(_TITLE, sections, out / "figures"), "utf-8")
+    with together():
+        write_csv(summary_table(runs), out / "summary.csv")
+        for table in (table for section in sections for table in section.tables):
+            write_csv(table.data, out / "tables" / f"{table.name}.csv")
+            write_file(out / "tables" / f"{table.name}.tex", latex_table(table))
+        write_file(out / "report.tex", latex_document(_TITLE, sections))
+        write_file(out / "report.md", markdown_page(_TITLE, sections))
+        write_file(out / "report.html", html_page(_TITLE, sections, out / "figures"))
+    for path, stamp in earlier.items():
+        if _stamp(path) == stamp:
+            path.unlink()
     return out / "report.html"
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    """What changes when a file is replaced."""
+    return path.stat().st_ino, path.stat().st_mtime_ns
 
 
 def _traces(folder: Path, runs: pd.DataFrame) -> Traces:

@@ -1,12 +1,11 @@
 """Writing a solution's roster and pictures."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 from ...problem import InputError, Problem
+from ...problem.atomic import together
 from ...problem.base import Solution
 from ..sheets import write_csv, write_xlsx
 from .tables import checked, roster, summary, tables
@@ -17,12 +16,10 @@ def write_roster(problem: Problem, solution: Solution, path: str | Path) -> None
     path = Path(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a roster is written as .csv or .xlsx. Change the ending.")
-    with _writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.suffix.lower() == ".csv":
-            write_csv(roster(problem, solution), path)
-        else:
-            write_xlsx(tables(problem, solution) | {"Summary": _summary(problem, solution)}, path)
+    if path.suffix.lower() == ".csv":
+        write_csv(roster(problem, solution), path)
+    else:
+        write_xlsx(tables(problem, solution) | {"Summary": _summary(problem, solution)}, path)
 
 
 def plot_schedule(problem: Problem, solution: Solution, folder: str | Path) -> list[Path]:
@@ -31,7 +28,7 @@ def plot_schedule(problem: Problem, solution: Solution, folder: str | Path) -> l
     from .charts import pictures, shown_names
 
     checked(problem, solution)
-    with figure_style(shown_names(problem)), _writing(Path(folder)):
+    with figure_style(shown_names(problem)), together():
         return [
             path
             for name, figure in pictures(problem, solution).items()
@@ -44,14 +41,3 @@ def _summary(problem: Problem, solution: Solution) -> pd.DataFrame:
     figures |= {f"penalty_{kind}": cost for kind, cost in figures.pop("penalties", {}).items()}
     rows = [(name, round(v, 4) if isinstance(v, float) else v) for name, v in figures.items()]
     return pd.DataFrame(rows, columns=["figure", "value"], dtype=object)
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {error.filename or path}: {error.strerror or error}. "
-            "Close it if it is open, or choose another place."
-        ) from None

@@ -12,8 +12,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...problem.atomic import write_file
 from ..gate import Comparison, compare
-from ..result import write_atomically
 from ..runner.suite_run import run_suite
 from ..store.reading import read_rows
 
@@ -55,7 +55,7 @@ def main(baseline: str, out: str, repeats: str = "20") -> None:
         table = io.StringIO()
         rows = [_row(*each) for each in found.items()]
         csv.writer(table, lineterminator="\n").writerows([HEADINGS, *rows])
-        write_atomically(Path(out), table.getvalue())
+        write_file(Path(out), table.getvalue())
 
 
 if __name__ == "__main__":

@@ -16,10 +16,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...problem.atomic import write_file
 from ..gate import Comparison, Thresholds
 from ..gate.comparison import compare_rows
 from ..gate.findings import FEW_SEEDS
-from ..result import write_atomically
 from ..solving import solve
 from ..store.rows import COLUMNS, Key, Row, key_of
 from ..suites import Selection, read_suite
@@ -44,7 +44,7 @@ def measured_costs(path: Path, seeds: int, data: Path | None) -> pd.DataFrame:
             line = pd.DataFrame({result.instance: [result.cost] for result in results}, [seed])
             costs = pd.concat([costs, line]) if seed else line
             text = costs.round(4).to_csv(index_label="seed", lineterminator="\n")
-            write_atomically(path, text)
+            write_file(path, text)
     return costs.round(4)
 
 
@@ -106,7 +106,7 @@ def main() -> None:
     designs = [(every, 10, True), *product([every, 3], [10, 3, 1], [False])]
     lines = pd.DataFrame(error_rates(costs, *design, given.comparisons) for design in designs)
     text = lines.to_csv(index=False, lineterminator="\n")
-    write_atomically(given.folder / "gate-errors.csv", text)
+    write_file(given.folder / "gate-errors.csv", text)
 
 
 if __name__ == "__main__":

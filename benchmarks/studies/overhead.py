@@ -3,7 +3,6 @@
 python -m metrocrew.benchmarks.studies.overhead OUT.csv
 """
 
-import csv
 import sys
 import tempfile
 import time
@@ -12,6 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
+from ...problem.atomic import write_file
 from ..gate import compare
 from ..runner.suite_run import run_suite
 from ..store.reading import RUNS, read_rows
@@ -31,7 +31,7 @@ _METHODS = {
 def _suite(folder: Path, method: str, seeds: int) -> Path:
     path = folder / "suite.toml"
     lines = 'instances = ["small-01-plain"]', 'scopes = ["duties"]', f"methods = [{method}]"
-    path.write_text("\n".join([*lines, f"seeds = {seeds}"]))
+    write_file(path, "\n".join([*lines, f"seeds = {seeds}"]))
     return path
 
 
@@ -55,7 +55,7 @@ def measure(folder: Path) -> Iterator[tuple[str, float]]:
     out = folder / "0"
     row = read_rows(out)[0]
     lines = (line_of(row | {"seed": seed}) for seed in range(ROWS))
-    (out / RUNS).write_text(",".join(COLUMNS) + "\n" + "".join(lines))
+    write_file(out / RUNS, ",".join(COLUMNS) + "\n" + "".join(lines))
     began = time.perf_counter()
     run_suite(_suite(folder, _METHODS["dijkstra"], ROWS), out)
     yield f"resuming {ROWS} rows", time.perf_counter() - began
@@ -69,9 +69,7 @@ def measure(folder: Path) -> Iterator[tuple[str, float]]:
 def main(out: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = [(name, round(seconds, 3)) for name, seconds in measure(Path(folder))]
-    Path(out).parent.mkdir(parents=True, exist_ok=True)
-    with open(out, "w", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([("measure", "seconds"), *rows])
+    write_file(out, "measure,seconds\n" + "".join(f'"{name}",{value}\n' for name, value in rows))
 
 
 if __name__ == "__main__":

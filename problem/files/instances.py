@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from ..atomic import together, write_file
 from ..crew.instance import Instance, Piece, digest
 from ..crew.rules import Rules, rename_places
 from ..doubts import doubt_pieces, doubt_rules
 from .feed_link import write_link
 from .pieces import read_pieces, write_pieces
 from .rules import read_rules, rules_text
-from .text import fold, read_text, replacing
+from .text import fold, read_text
 
 _STAMP = "\n# Checksum as written, so that an import does not overwrite your edits: "
 
@@ -52,11 +53,11 @@ def write_instance(instance: Instance, path: str | Path, notes: Sequence[str] = 
         InputError: If a file cannot be written.
     """
     path = Path(path)
-    write_pieces(instance.pieces, path)
-    write_link(instance, path)
     text = rules_text(instance.stated_rules, notes)
-    with replacing(path.with_suffix(".toml")) as file:
-        file.write(f"{text}{_STAMP}{digest(text)}\n".encode())
+    with together():
+        write_pieces(instance.pieces, path)
+        write_file(path.with_suffix(".toml"), f"{text}{_STAMP}{digest(text)}\n")
+        write_link(instance, path)
 
 
 def was_edited(rules: Path) -> bool:

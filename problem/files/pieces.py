@@ -6,13 +6,14 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from ..atomic import replacing
 from ..clock import hms
 from ..crew.instance import Piece
 from ..errors import InputError
 from .midnight import is_in_doubt, read_spans
 from .places import place_names
 from .table import Table, guard, read_table
-from .text import fold, log, replacing
+from .text import fold, log
 
 TRAIN_HEADINGS = (
     "车底 车底号 车底编号 車底 车组 车组号 表号 block blockid rake rakeno rakenum trainset unit "

@@ -1,4 +1,4 @@
-"""Text files in whatever encoding they were saved, and writing a file whole or not at all."""
+"""Text files in whatever encoding they were saved."""
 
 import codecs
 import logging
@@ -6,11 +6,10 @@ import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from ..errors import InputError
 from .limits import MAX_FILE_BYTES
@@ -187,19 +186,3 @@ def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
     if close := get_close_matches(word.casefold(), folded, 1, 0.7):
         return f"Did you mean {folded[close[0]]!r}?"
     return f"Use one of: {', '.join(known[:most])}{', ...' if len(known) > most else '.'}"
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A new file that takes the place of `path` only if the block ends without an error."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as file:
-                yield file
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None

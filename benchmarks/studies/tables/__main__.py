@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from ....problem import InputError
+from ....problem.atomic import write_file
 from ...best_known.shipping import ship_values
 from .pages import stale_pages
 from .picture import draw_headline
@@ -24,7 +25,7 @@ def main() -> None:
         for path, text in stale.items():
             print(f"{'stale' if arguments.check else 'rewritten'}: {path}")
             if not arguments.check:
-                path.write_text(text, "utf-8", newline="\n")
+                write_file(path, text)
         if not arguments.check:
             print(f"drawn: {draw_headline(results, arguments.root / 'docs')}")
     except Unpublished as lack:

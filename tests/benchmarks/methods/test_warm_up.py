@@ -12,9 +12,9 @@ from metrocrew.benchmarks import load_problem
 from metrocrew.benchmarks.attempt import Settings
 from metrocrew.benchmarks.methods import reference_to
 from metrocrew.benchmarks.methods.registry import BUILT_IN
+from metrocrew.benchmarks.runner.forking import CAN_FORK
 from metrocrew.benchmarks.runner.launcher import Launcher
 from metrocrew.benchmarks.runner.task import Task
-from metrocrew.benchmarks.runner.forking import CAN_FORK
 
 pytestmark = pytest.mark.skipif(bool(os.environ.get("NUMBA_DISABLE_JIT")), reason="needs numba")
 
