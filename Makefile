@@ -9,7 +9,9 @@ BIN = $(VENV)/bin
 bench: $(VENV)/.has-core
 	$(BIN)/metrocrew run quick --out runs/quick
 
+# The kernels are compiled first, on two cores, so that no test waits for them.
 test: $(VENV)/.has-test
+	$(BIN)/metrocrew compile
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(TESTS)
 
 # mypy needs the checkout to bear the package's name, so it reads it through a link.
@@ -18,7 +20,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	@link=$$(mktemp -d) && trap 'rm -rf "$$link"' EXIT && ln -s "$(CURDIR)" "$$link/metrocrew" && \
 	tools=$$(cd "$(BIN)" && pwd) && cd "$$link" && \
-	"$$tools/mypy" --config-file metrocrew/pyproject.toml \
+	"$$tools/mypy" --config-file metrocrew/pyproject.toml -m metrocrew \
 		$(foreach folder,problem models heuristics benchmarks cli,-p metrocrew.$(folder))
 
 extras-core =

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from unicodedata import east_asian_width
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
@@ -35,6 +36,7 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     """Write one sheet for each table, under its name. Text cells are typed as text."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
+    from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook()
     book.remove(book.active)
@@ -53,7 +55,8 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
             sheet.column_dimensions[column[0].column_letter].width = min(width, _WIDEST_COLUMN)
         sheet.freeze_panes = "A2"
     with replacing(path) as file:  # openpyxl's own temporary files can also fill a disk
-        book.save(content := io.BytesIO())
+        with ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).save()
         file.write(content.getvalue())
 
 

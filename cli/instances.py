@@ -1,6 +1,5 @@
 """`metrocrew generate` and `metrocrew fetch`."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +12,7 @@ from ..problem.cache import cache_folder
 from ..problem.files.feed_link import write_link
 from ..problem.files.instances import was_edited
 from ..problem.files.pieces import write_pieces
-from ..problem.words import counted
+from ..problem.words import counted, shell_word
 
 if TYPE_CHECKING:
     from ..benchmarks.catalogue import Entry
@@ -81,4 +80,4 @@ def save(instance: Instance, out: Path, notes: Sequence[str], force: bool) -> No
         "place": len(instance.places),
     }
     sizes = ", ".join(counted(n, noun) for noun, n in counts.items())
-    typer.echo(f"Wrote {out} and {rules}: {sizes}.\nNext: metrocrew solve {shlex.quote(str(out))}")
+    typer.echo(f"Wrote {out} and {rules}: {sizes}.\nNext: metrocrew solve {shell_word(out)}")

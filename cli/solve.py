@@ -1,13 +1,13 @@
 """`metrocrew solve`."""
 
 import json
-import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..problem import InputError, Problem, TooLargeError
+from ..problem.atomic import try_folder
 from . import options as shared
 
 _OUT_ENDINGS = (".json", ".csv", ".xlsx")
@@ -126,8 +126,7 @@ def _check_outputs(problem: Problem, out: list[Path], plot: Path | None, table: 
             raise InputError(f"--out {path} would overwrite the instance. Give another name.")
     for folder in [path.parent for path in out] + ([plot] if plot else []):
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            try_folder(folder)
         except OSError as error:
             raise InputError(
                 f"{folder} cannot be written to: {error.strerror}. Give another folder."

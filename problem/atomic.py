@@ -30,10 +30,10 @@ def write_file(path: str | Path, content: str | bytes) -> None:
     Raises:
         InputError: If the file cannot be written. Its predecessor is then unchanged.
     """
+    if isinstance(content, str):
+        content = content.encode(errors="backslashreplace")
     with replacing(Path(path)) as file:
-        file.write(
-            content.encode(errors="backslashreplace") if isinstance(content, str) else content
-        )
+        file.write(content)
 
 
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
@@ -85,6 +85,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
+
+
+def try_folder(folder: Path) -> None:
+    """Make a folder, and raise `OSError` if no file can be made in it."""
+    # On Windows `tempfile` would go on trying other names in a folder that is not ours.
+    folder.mkdir(parents=True, exist_ok=True)
+    probe = folder / f".{secrets.token_hex(4)}.part"
+    probe.touch()
+    probe.unlink()
 
 
 def _rename(draft: Path, target: Path) -> None:

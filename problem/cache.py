@@ -1,10 +1,11 @@
 """Where metrocrew keeps what it can make or download again."""
 
 import os
-import secrets
 from pathlib import Path
 
 import platformdirs
+
+from .atomic import try_folder
 
 
 def cache_folder() -> Path:
@@ -23,12 +24,8 @@ def kernel_folder() -> Path:
 
 def can_keep_kernels() -> bool:
     """Whether the kernels' folder can be made and written to."""
-    # Not `tempfile`: on Windows it tries other names for hours in a folder that is not ours.
-    probe = kernel_folder() / f".probe-{secrets.token_hex(4)}"
     try:
-        probe.parent.mkdir(parents=True, exist_ok=True)
-        probe.touch()
-        probe.unlink()
+        try_folder(kernel_folder())
     except OSError:
         return False
     return True

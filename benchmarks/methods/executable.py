@@ -41,7 +41,7 @@ def executable_method(command: tuple[str, ...], folder: Path) -> Method:
 
 
 def _run(words: list[str], folder: Path, problem: Problem, context: Context) -> Answer | None:
-    with tempfile.TemporaryDirectory(prefix="metrocrew-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="metrocrew-", ignore_cleanup_errors=True) as scratch:
         instance, out, printed = (Path(scratch, n) for n in ("instance.json", "out.json", "stdout"))
         instance.write_text(json.dumps(_document(problem, context)), "utf-8")
         values = {

@@ -3,8 +3,10 @@
 import contextlib
 import math
 import os
+import platform
 import re
 import signal
+import sys
 import threading
 from decimal import Decimal
 from typing import IO
@@ -17,6 +19,10 @@ from .job import Ending, Job, Watch
 
 _BUNDLED = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 """PuLP 3.3's own CBC. PuLP 4 finds the one that `pulp[cbc]` installs."""
+if _BUNDLED and (sys.platform, platform.machine()) == ("darwin", "arm64"):
+    from cbcbox import cbc_bin_path
+
+    _BUNDLED = cbc_bin_path()  # PuLP's own is for Intel, and would be timed under emulation.
 
 _NUMBER = r"(-?\d+\.?\d*(?:e[+-]\d+)?)"
 _ROOT_LP = re.compile(rf"Continuous objective value is {_NUMBER} ")
@@ -98,7 +104,7 @@ class _Cbc(pulp.COIN_CMD):
         ours, theirs = ends or os.pipe()
         self._reader = threading.Thread(target=self._follow, args=(ours,), daemon=True)
         self._reader.start()
-        return os.fdopen(theirs, "w")
+        return os.fdopen(theirs, "w", encoding="utf-8")
 
     def get_status(self, filename: str) -> object:
         """CBC has ended."""
@@ -108,7 +114,10 @@ class _Cbc(pulp.COIN_CMD):
 
     def _follow(self, descriptor: int) -> None:
         # A terminal tells of its end by an error.
-        with open(descriptor, errors="replace") as lines, contextlib.suppress(OSError):
+        with (
+            open(descriptor, encoding="utf-8", errors="replace") as lines,
+            contextlib.suppress(OSError),
+        ):
             for line in lines:
                 self.log.read(line)
                 self.watch.bound(self.log.bound)
