@@ -64,7 +64,7 @@ def save(instance: Instance, out: Path, notes: Sequence[str], force: bool) -> No
     rules = out.parent / f"{out.stem}.toml"
     if force or not was_edited(rules):
         write_instance(instance, out, notes)
-    elif read_rules(rules) == instance.rules:
+    elif read_rules(rules) == instance.stated_rules:
         with together():
             write_pieces(instance.pieces, out)
             write_link(instance, out)

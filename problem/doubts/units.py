@@ -1,5 +1,6 @@
 """Rules that are implausible in minutes, because hours or seconds were typed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -91,15 +92,17 @@ def _durations(rules: Rules, pieces: Sequence[Piece]) -> Iterator[tuple[str, int
 
 
 def _ride(pieces: Sequence[Piece], places: set[str]) -> int:
-    """The quickest that one train gets from one of two places to the other, or 0 if none does."""
-    left: dict[str, Piece] = {}
-    rides = []
-    for piece in sorted(pieces, key=lambda p: p.start):
-        if piece.origin in places:
-            left[piece.train] = piece
-        if piece.train in left and {left[piece.train].origin, piece.destination} == places:
-            rides.append(piece.end - left[piece.train].start)
-    return min(rides, default=0)
+    """The quickest way by pieces from one of two places to the other, or 0 if there is none."""
+    runs = {(p.origin, p.destination, p.end - p.start) for p in pieces}
+    reached, goal = {min(places): 0}, max(places)
+    is_settled = False
+    while not is_settled:  # Bellman-Ford, with each run usable both ways.
+        is_settled = True
+        for origin, destination, seconds in runs:
+            for here, there in ((origin, destination), (destination, origin)):
+                if here in reached and reached[here] + seconds < reached.get(there, math.inf):
+                    reached[there], is_settled = reached[here] + seconds, False
+    return reached.get(goal, 0)
 
 
 def _remedy(value: float, usual: _Usual) -> str | None:

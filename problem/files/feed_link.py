@@ -5,12 +5,13 @@ disk it is `NAME.feed.json`, beside the piece table.
 """
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..atomic import replacing
-from ..crew.instance import Instance
+from ..crew.instance import Instance, Piece, digest
 from ..errors import InputError
 from .text import read_text
 
@@ -99,9 +100,17 @@ def write_link(instance: Instance, table: Path) -> None:
     if not isinstance(instance, FeedInstance):
         link_path(table).unlink(missing_ok=True)
         return
-    document = {"format": FORMAT, **vars(instance.link)}
+    document = {"format": FORMAT, "table": _digest(instance.pieces), **vars(instance.link)}
     with replacing(link_path(table)) as file:
         file.write(json.dumps(document, ensure_ascii=False, separators=(",", ":")).encode() + b"\n")
+
+
+def is_as_imported(pieces: Iterable[Piece], table: Path) -> bool:
+    """Whether a table holds just the pieces that were cut from a feed, so that none was typed."""
+    try:
+        return json.loads(link_path(table).read_bytes())["table"] == _digest(pieces)
+    except (OSError, ValueError, TypeError, KeyError, RecursionError):
+        return False
 
 
 def read_link(path: Path) -> FeedLink:
@@ -131,6 +140,10 @@ def read_link(path: Path) -> FeedLink:
     raise InputError(
         f"{path} is damaged, or was written by a later metrocrew. Import the feed again."
     )
+
+
+def _digest(pieces: Iterable[Piece]) -> str:
+    return digest(sorted((p.id, p.train, p.start, p.end, p.origin, p.destination) for p in pieces))
 
 
 def _typed(kind: type[Row], cells: list[Any]) -> Row:

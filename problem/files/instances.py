@@ -7,7 +7,7 @@ from ..atomic import together, write_file
 from ..crew.instance import Instance, Piece, digest
 from ..crew.rules import Rules, rename_places
 from ..doubts import doubt_pieces, doubt_rules
-from .feed_link import write_link
+from .feed_link import is_as_imported, write_link
 from .pieces import read_pieces, write_pieces
 from .rules import read_rules, rules_text
 from .text import fold, read_text
@@ -23,7 +23,8 @@ def read_instance(path: str | Path, rules: str | Path | None = None) -> Instance
         rules = path.with_suffix(".toml")
     in_force = Rules() if rules is None else spelt_as_in(pieces, read_rules(rules))
     doubt_rules(in_force, pieces, str(rules))
-    doubt_pieces(pieces, in_force.depots, str(path))
+    if not is_as_imported(pieces, path):
+        doubt_pieces(pieces, in_force.depots, str(path))
     return Instance(
         path.stem,
         pieces,

@@ -14,6 +14,7 @@ from support import DATA, needs_data
 
 from metrocrew.problem import InputError, read_instance, write_instance
 from metrocrew.problem.clock import clock
+from metrocrew.problem.errors import InputWarning
 from metrocrew.problem.importers import describe_feed, import_gtfs
 from metrocrew.problem.importers.trains import chain
 from metrocrew.problem.importers.trips import Trip
@@ -153,6 +154,24 @@ def test_what_an_import_writes_reads_back_without_a_warning(name, tmp_path, capl
         assert read_instance(tmp_path / "line.csv").fingerprint == made.instance.fingerprint
     assert not caplog.records
     assert not [word for word in ("trips", "trains", "rows") if f" 1 {word}" in f" {said(made)}"]
+
+
+def test_only_a_table_that_was_edited_is_searched_for_slips(feed, tmp_path, recwarn):
+    there = [f"a{h} R T1: A {h}:00 B {h}:25" for h in range(6, 12)]
+    back = [f"b{h} R {'T11' if h == 8 else 'T1'}: B {h}:30 A {h}:55" for h in range(6, 12)]
+    write_instance(imported(feed(*there, *back)).instance, table := tmp_path / "a.csv")
+    read_instance(table)
+    assert not recwarn.list
+    table.write_text(table.read_text().replace("a6,", "first,"))
+    with pytest.warns(InputWarning, match="piece b8"):
+        read_instance(table)
+
+
+def test_a_long_ride_past_a_relief_point_draws_no_warning(feed, tmp_path, recwarn):
+    path = feed("a R 1: A 6:00 B 7:00 C 7:50", "b R 1: C 8:00 B 8:50", "c R 2: C 9:00 B 9:50")
+    write_instance(imported(path, relief="Beta").instance, tmp_path / "line.csv")
+    assert read_instance(tmp_path / "line.csv").rules.walk("Alpha", "Gamma") == 6600
+    assert not recwarn.list
 
 
 def test_one_block_for_all_trains():
