@@ -1,6 +1,7 @@
 """What every kind of problem offers to methods and to the harness."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,21 @@ Solution = list[Any]
 In scope `segments` it is a list of segments. For OR-Library problems a duty is a list of task or
 row numbers from 1.
 """
+
+
+class NamedDuties(list[Any]):
+    """A `Solution` whose duties bear a planner's names in messages, rosters and pictures."""
+
+    def __init__(self, duties: Iterable[Any] = (), names: Sequence[str] = ()) -> None:
+        super().__init__(duties)
+        self.names = list(names)
+
+
+def duty_names(schedule: Sequence[Any]) -> Sequence[str | int]:
+    """What each duty is called: by its planner's name, or else by its number from 1."""
+    if isinstance(schedule, NamedDuties) and len(schedule.names) == len(schedule):
+        return schedule.names
+    return range(1, len(schedule) + 1)
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,21 @@ def fetch(
             report(entry, is_missing)
 
 
+def planners_duties(name: str, data: str | Path | None = None) -> dict[str, str]:
+    """For each piece of an instance that comes from a trip chart, the planners' duty for it."""
+    charted = [entry.name for entry in entries().values() if entry.kind == "chart"]
+    if name not in charted:
+        raise InputError(
+            f"There is no file `planners`, and the catalogue has no planners' schedule of {name}. "
+            f"It has those of {', '.join(charted)}."
+        )
+    folder = None if data is None else Path(data)
+    paths = find(_entry(name).originals, folder)
+    if paths is None:
+        raise _missing(_entry(name), folder)
+    return read_trip_chart(paths[0]).duties
+
+
 def _entry(name: str) -> Entry:
     if name not in entries():
         raise InputError(f"The catalogue has no instance {name!r}. {suggest(name, entries())}")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ..base import Verdict
+from ..base import Verdict, duty_names
 from ..clock import minutes
 from .duty import PENALTIES, make_duty
 from .instance import Instance
@@ -33,7 +33,7 @@ def check_schedule(
     listed: list[object] = []
     segments: list[Segment] = []
     totals = dict.fromkeys(PENALTIES, 0)
-    for number, members in enumerate(schedule, 1):
+    for number, members in zip(duty_names(schedule), schedule, strict=True):
         if not isinstance(members, list | tuple) or not members:
             faults.append(f"duty {number} is not a list of one or more segments")
             continue

@@ -20,7 +20,7 @@ TRAIN_HEADINGS = (
     "vehicle vehicleid run runid runno runnumber",
     "trainid trainno trainnumber 列车 列车号 列车编号 车号 车辆 车辆编号 列車",
 )
-_HEADINGS = {
+PIECE_HEADINGS = {
     "piece": (
         "pieceid pieceno piecenumber 片段 片段号 片段编号 乘务片段 乘务片段号 乘务片段编号 "
         "作业段 作业段号 作业段编号 任务号 任务编号",
@@ -61,7 +61,7 @@ def read_pieces(
     encoding: str | None = None,
 ) -> list[Piece]:
     """The pieces of a table. Without a `piece` column they are numbered from 1."""
-    table = read_table(path, _HEADINGS, ["piece"], columns=columns, sheet=sheet, encoding=encoding)
+    table = read_table(path, PIECE_HEADINGS, ["piece"], columns=columns, sheet=sheet, encoding=encoding)
     trains, origins, destinations = read_trains(table), table.filled("from"), table.filled("to")
     spans = read_spans(table, "start", "end", trains)
     name = place_names(origins + destinations, places or {}, table.source)
@@ -100,7 +100,7 @@ def write_pieces(pieces: Sequence[Piece], path: Path) -> None:
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_HEADINGS)
+    writer.writerow(PIECE_HEADINGS)
     rows = [[p.id, p.train, hms(p.start), hms(p.end), p.origin, p.destination] for p in pieces]
     if is_in_doubt([p.train for p in pieces], [(p.start, p.end) for p in pieces]):
         earliest = min(rows, key=lambda row: row[2])

@@ -24,6 +24,10 @@ _REMARK = re.compile(r"#|(totals?|notes?|source)\b|合计|总计|备注|注|说�
 _FORMULA = re.compile(r"'*(?!-\d+$)[=+\-@]")
 
 
+class NoHeaderError(InputError):
+    """No row of a table has all the headings that are needed."""
+
+
 @dataclass(frozen=True)
 class Table:
     """The cells of each field that was found, and the row of the file that each came from."""
@@ -156,7 +160,7 @@ def _no_header(
             "For an OR-Library file, give --format csp or --format spp."
         )
     names = ", ".join(repr(columns.get(field, field)) for field in lacking)
-    return InputError(
+    return NoHeaderError(
         f"{source}, row {best[0]}: the header has no column {names}; it reads "
         f"{', '.join(filter(None, best[1]))[:200]!r}. Name the columns so, or map them with "
         f"`metrocrew import ... --column {lacking[0]}=HEADING`."
