@@ -19,10 +19,13 @@ if TYPE_CHECKING:
     from .benchmarks.methods import Method as Method
     from .benchmarks.methods import known_methods as known_methods
     from .benchmarks.problems import load_problem as load_problem
+    from .benchmarks.problems import read_schedule as read_schedule
     from .benchmarks.report import summary_table as summary_table
     from .benchmarks.report import write_report as write_report
     from .benchmarks.result import Result as Result
     from .benchmarks.runner.suite_run import run_suite as run_suite
+    from .benchmarks.schedules import compare_schedules as compare_schedules
+    from .benchmarks.schedules import plot_comparison as plot_comparison
     from .benchmarks.schedules import plot_schedule as plot_schedule
     from .benchmarks.schedules import roster as roster
     from .benchmarks.schedules import summary as summary
@@ -58,6 +61,7 @@ _HOMES = {
     "Answer": ".problem",
     "Context": ".problem",
     "CrewProblem": ".problem",
+    "CustomRule": ".problem",
     "InputError": ".problem",
     "InputWarning": ".problem",
     "Instance": ".problem",
@@ -65,26 +69,28 @@ _HOMES = {
     "Method": ".benchmarks.methods",
     "Piece": ".problem",
     "Problem": ".problem",
-    "RequiredBreak": ".problem",
     "Registry": ".benchmarks.best_known",
+    "RequiredBreak": ".problem",
     "Result": ".benchmarks.result",
     "Rules": ".problem",
     "Thresholds": ".benchmarks.gate",
     "TooLargeError": ".problem",
     "Verdict": ".problem",
     "Weights": ".problem",
-    "CustomRule": ".problem",
     "check": ".benchmarks.solving",
     "compare": ".benchmarks.gate",
+    "compare_schedules": ".benchmarks.schedules",
     "generate": ".problem",
     "known_methods": ".benchmarks.methods",
     "load_problem": ".benchmarks.problems",
     "override_rules": ".problem",
+    "plot_comparison": ".benchmarks.schedules",
     "plot_schedule": ".benchmarks.schedules",
     "read_instance": ".problem",
     "read_result": ".benchmarks.store",
     "read_rules": ".problem",
     "read_runs": ".benchmarks.store",
+    "read_schedule": ".benchmarks.problems",
     "read_tods": ".benchmarks.tods",
     "roster": ".benchmarks.schedules",
     "run_suite": ".benchmarks.runner.suite_run",

@@ -1,6 +1,7 @@
 """From what a user names, a catalogue entry or a file, to a problem and its solutions."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from ..problem.files.feed_link import linked_as
 from ..problem.files.instances import spelt_as_in
 from ..problem.files.text import read_text
 from . import catalogue
+from .planners import is_from_planners, read_planners
 from .result import Result, parse_document
 
 FORMATS = ("table", "csp", "spp")
@@ -94,6 +96,8 @@ def load_problem(
     if isinstance(instance, Instance):
         if plan is None:
             return CrewProblem(instance, scope or "joint")
+        if is_from_planners(plan):
+            plan = {"duties": read_planners(CrewProblem(instance), str(plan), reading.get("data"))}
         return CrewProblem(instance, scope or "duties", _plan(plan))
     if plan is not None or scope not in (None, instance.scope):
         raise InputError(f"{instance.name} has scope {instance.scope} only, and takes no plan.")
@@ -122,12 +126,30 @@ def read_saved(saved: Saved) -> Mapping[str, Any]:
         flat = isinstance(first, list | tuple) and first and isinstance(first[0], str)
         return {"segments" if flat else "duties": saved}
     if document.get("duties") is None and document.get("segments") is None:
+        with suppress(KeyError, TypeError):  # The checker refuses it, but it can be shown.
+            if partial := document["details"]["diagnosis"]["partial"]:
+                return {"duties": partial}
         raise InputError(f'{source} holds no schedule: it needs a list "duties" or "segments".')
     return document
 
 
-def solution_for(problem: Problem, saved: Saved) -> Solution:
-    """What a file or result holds for this problem's scope."""
+def read_schedule(problem: Problem, saved: Saved, data: str | Path | None = None) -> Solution:
+    """Read a schedule, legal or not, for a problem.
+
+    Args:
+        problem: The problem whose timetable and scope the schedule belongs to.
+        saved: A result or its JSON file; a planner's table or one of our rosters, as CSV or xlsx;
+            or "planners", for the planners' own duties on a catalogue instance that has them.
+        data: A folder with the catalogue's original files.
+
+    Returns:
+        The duties, or in scope `segments` their segments. A table's duties keep their names.
+
+    Raises:
+        InputError: If the file cannot be read, or holds no schedule of this timetable.
+    """
+    if isinstance(problem, CrewProblem) and is_from_planners(saved):
+        saved = {"duties": read_planners(problem, str(saved), data)}
     if not isinstance(saved, str | Path | Result | Mapping):
         return saved
     if problem.scope == "segments":
@@ -139,11 +161,12 @@ def solution_for(problem: Problem, saved: Saved) -> Solution:
     return duties
 
 
-def scope_for(document: Mapping[str, Any], source: Instance | Problem) -> str:
+def scope_for(saved: Saved, source: Instance | Problem) -> str:
     """Where a saved answer is judged if no scope is asked for: any legal plan will do."""
     if isinstance(source, Problem):
         return source.scope
-    return "segments" if document.get("duties") is None else "joint"
+    has_duties = is_from_planners(saved) or read_saved(saved).get("duties") is not None
+    return "joint" if has_duties else "segments"
 
 
 def _plan(saved: Saved) -> Solution:

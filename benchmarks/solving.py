@@ -12,7 +12,7 @@ from ..problem.method import TracePoint
 from .attempt import Attempt, Claims, Settings, default_threads
 from .judge import judge
 from .methods import Method, Reference
-from .problems import Saved, Source, load_problem, load_source, read_saved, scope_for, solution_for
+from .problems import Saved, Source, load_problem, load_source, read_schedule, scope_for
 from .result import Result
 
 
@@ -42,7 +42,7 @@ def solve(
         default_threads() if threads is None else threads,
         seed,
         dict(options or {}),
-        None if start is None else solution_for(problem, start),
+        None if start is None else read_schedule(problem, start, reading.get("data")),
     )
     name, loaded = _named(method)
     claims = Claims()
@@ -67,16 +67,28 @@ def check(
     plan: Saved | None = None,
     **reading: Any,
 ) -> Verdict:
-    """Judge a solution, a result or a JSON file.
+    """Judge a schedule from any source.
 
-    Duties may hold any legal plan, unless `scope="duties"` or a `plan` says which.
+    Args:
+        instance: As for `load_problem`.
+        solution: A solution, or anything that `read_schedule` reads.
+        scope: Duties may hold any legal plan, unless `scope="duties"` or a `plan` says which.
+        plan: As for `load_problem`.
+        **reading: As for `load_problem`.
+
+    Returns:
+        The violations, or else the cost and its penalties.
+
+    Raises:
+        InputError: If the instance or the schedule cannot be read.
     """
+    data = reading.get("data")
     if isinstance(instance, str | Path):
         instance, reading = load_source(instance, **reading), {}
     if scope is None and plan is None:
-        scope = scope_for(read_saved(solution), instance)
+        scope = scope_for(solution, instance)
     problem = load_problem(instance, scope, plan=plan, **reading)
-    return problem.check(solution_for(problem, solution))
+    return problem.check(read_schedule(problem, solution, data))
 
 
 def _named(method: str | Method | Callable[..., Any]) -> tuple[str, Method]:

@@ -12,7 +12,11 @@ from . import options as shared
 def check(
     instance: shared.Instance,
     solution: Annotated[
-        Path, typer.Argument(metavar="SOLUTION.json", help='An object with "duties" or "segments".')
+        Path,
+        typer.Argument(
+            metavar="SCHEDULE",
+            help='JSON with "duties" or "segments"; a CSV or xlsx table of duties; or `planners`.',
+        ),
     ],
     rules: shared.Rules = None,
     objective: shared.Objective = None,
@@ -27,41 +31,76 @@ def check(
     format: shared.Format = "table",
     duties: shared.Duties = None,
     data: shared.Data = None,
+    against: shared.Against = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="The schedule as .json, its roster as .csv or .xlsx."),
+    ] = None,
+    plot: shared.Plot = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Judge a schedule: list its violations, or break down its cost."""
-    from ..benchmarks import solving
     from ..benchmarks.judge import agrees
-    from ..benchmarks.problems import load_source, read_saved
-    from ..benchmarks.result import FORMAT, number
+    from ..benchmarks.planners import is_from_planners
+    from ..benchmarks.problems import (
+        load_problem,
+        load_source,
+        read_saved,
+        read_schedule,
+        scope_for,
+    )
+    from ..benchmarks.result import FORMAT, number, readable_json
     from ..problem import Instance
+    from ..problem.atomic import write_file
     from ..problem.crew.objectives import in_words
+    from . import rosters
     from .terminal import note, rules_in_use
 
     source = load_source(
         instance, rules=rules, format=format, duties=duties, data=data, objective=objective
     )
-    document = read_saved(solution)
-    verdict = solving.check(source, document, scope, plan=plan)
+    if scope is None and plan is None:
+        scope = scope_for(solution, source)
+    problem = load_problem(source, scope, plan=plan)
+    schedule = read_schedule(problem, solution, data)
+    verdict = problem.check(schedule)
+    rosters.check_outputs(out or [], plot, [Path(instance), solution, against])
+    compared = None
+    if against is not None:
+        other = against.name, read_schedule(problem, against, data)
+        compared = rosters.side_by_side((solution.name, schedule), other)
     if used := rules_in_use(source, instance):
         note(used)
-    stated = document.get("cost")
+    is_json = isinstance(source, Instance) and not is_from_planners(solution)
+    stated = read_saved(solution).get("cost") if is_json or solution.suffix == ".json" else None
     if verdict.cost is not None and stated is not None and not agrees(stated, verdict.cost):
         note(f"Warning: {solution} states a cost of {stated}, which is not its cost here.")
+    if compared and not as_json:
+        rosters.print_comparison(problem, compared)
     if as_json:
         facts: dict[str, object] = {"format": FORMAT, "legal": verdict.legal, "cost": verdict.cost}
         facts |= {"violations": verdict.violations, "penalties": verdict.penalties}
+        if compared:
+            from ..benchmarks.schedules import compare_schedules
+
+            facts["comparison"] = compare_schedules(problem, compared).to_dict()
         typer.echo(json.dumps(facts))
     elif verdict.legal:
         typer.echo(f"Legal. Cost {number(verdict.cost)}")
         if isinstance(source, Instance) and verdict.penalties:
             said = in_words(source.rules, verdict.cost)
             typer.echo(said, nl=bool(said))
-        for kind, penalty in verdict.penalties.items():
+        is_head_count = sum(verdict.penalties.values()) == verdict.penalties.get("duty_cost")
+        for kind, penalty in () if is_head_count and verdict.cost else verdict.penalties.items():
             typer.echo(f"  {kind:<10}{number(penalty):>12}")
     else:
         count = len(verdict.violations)
         typer.echo(f"Illegal: {count} violation{'s' * (count > 1)}")
         for violation in verdict.violations:
             typer.echo(f"  {violation}")
+    tables = [path for path in out or [] if path.suffix.lower() != ".json"]
+    for path in (path for path in out or [] if path not in tables):
+        write_file(path, readable_json({"format": FORMAT, problem.solution_key: schedule}))
+        note(f"Wrote {path}")
+    rosters.save_schedule(problem, schedule, tables, plot, compared)
     raise typer.Exit(0 if verdict.legal else 1)

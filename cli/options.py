@@ -32,3 +32,12 @@ Data = Annotated[
     typer.Option(metavar="DIR", help="A folder with the catalogue's original files."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Against = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Another schedule to show side by side: JSON, a table, or `planners`."
+    ),
+]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Draw the schedule into this folder.")
+]

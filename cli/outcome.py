@@ -1,18 +1,20 @@
 """What `metrocrew solve` shows while it works and when it is done, and what it saves."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import typer
 
 from ..benchmarks.best_known.verdicts import standing
 from ..benchmarks.result import Result, number
 from ..problem import CrewProblem, Problem
+from ..problem.base import Solution
 from ..problem.crew.objectives import in_words
 from ..problem.method import TracePoint
-from .terminal import StatusLine, note, print_table
+from .rosters import print_comparison, print_roster, save_schedule
+from .terminal import StatusLine, note
 
 
 class SolveLine(StatusLine):
@@ -39,17 +41,14 @@ def scores(result: Result) -> str:
     return f"cost {number(result.cost)}  bound {number(result.bound)}  gap {gap}"
 
 
-def print_result(problem: Problem, result: Result) -> None:
+def print_result(
+    problem: Problem, result: Result, compared: Mapping[str, Solution] | None = None
+) -> None:
     """The roster first, so that the verdict is what stays on the screen."""
     if result.solution is not None:
-        from ..benchmarks.schedules import roster, summary
-
-        table = roster(problem, result.solution)
-        cells = ([number(v) if isinstance(v, float) else v for v in row] for row in table.values)
-        print_table((name.replace("_", " ") for name in table.columns), cells)
-        typer.echo()
-        _print_summary(summary(problem, result.solution))
-        typer.echo()
+        print_roster(problem, result.solution)
+    if compared:
+        print_comparison(problem, compared)
     took = "" if result.seconds is None else f"  {result.seconds:.2f} s"
     typer.echo(f"{result.instance}, scope {result.scope}, method {result.method}")
     typer.echo(f"{result.status}  {scores(result)}{took}")
@@ -62,33 +61,26 @@ def print_result(problem: Problem, result: Result) -> None:
         typer.echo(result.message)
 
 
-def _print_summary(figures: dict[str, Any]) -> None:
-    known = {k.replace("_", " "): v for k, v in figures.items() if v is not None and k != "cost"}
-    penalties = known.pop("penalties", {})
-    means = {k.removeprefix("mean "): known.pop(k) for k in list(known) if k.startswith("mean ")}
-    for title, terms in (
-        ("Counts", [f"{name} {count}" for name, count in known.items()]),
-        ("Mean minutes", [f"{name} {mean:.1f}" for name, mean in means.items()]),
-        ("Penalties", [f"{kind} {number(cost)}" for kind, cost in penalties.items()]),
-    ):
-        if terms:
-            typer.echo(f"{title}: {', '.join(terms)}")
+def save_result(
+    problem: Problem,
+    result: Result,
+    out: list[Path],
+    plot: Path | None,
+    compared: Mapping[str, Solution] | None = None,
+) -> None:
+    """The JSON goes first, since the others can be made from it.
 
-
-def save_result(problem: Problem, result: Result, out: list[Path], plot: Path | None) -> None:
-    """The JSON goes first, since the others can be made from it."""
-    for path in sorted(out, key=lambda path: path.suffix.lower() != ".json"):
-        if path.suffix.lower() == ".json":
-            result.write(path)
-        elif result.solution is None:
-            note(f"{path} is not written: there is no schedule.")
-            continue
-        else:
-            from ..benchmarks.schedules import write_roster
-
-            write_roster(problem, result.solution, path)
+    A partial schedule's roster is named NAME.partial.csv, so that it never replaces a legal one.
+    """
+    rosters = [path for path in out if path.suffix.lower() != ".json"]
+    for path in (path for path in out if path not in rosters):
+        result.write(path)
         note(f"Wrote {path}")
-    if plot and result.solution is not None:
-        from ..benchmarks.schedules import plot_schedule
-
-        note(f"Drew {len(plot_schedule(problem, result.solution, plot))} files in {plot}")
+    if result.solution is not None:
+        save_schedule(problem, result.solution, rosters, plot, compared)
+        return
+    for path in rosters:
+        note(f"{path} is not written: there is no schedule.")
+    if partial := result.details.get("diagnosis", {}).get("partial"):
+        marked = [path.with_suffix(f".partial{path.suffix}") for path in rosters]
+        save_schedule(problem, partial, marked, plot)

@@ -7,10 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..problem import InputError, Problem, TooLargeError
-from ..problem.atomic import try_folder
 from . import options as shared
-
-_OUT_ENDINGS = (".json", ".csv", ".xlsx")
 
 
 def solve(
@@ -33,8 +30,12 @@ def solve(
     ] = None,
     plan: shared.Plan = None,
     start: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A legal schedule to start from, in JSON.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A legal schedule to start from: JSON, a table, or `planners`."
+        ),
     ] = None,
+    against: shared.Against = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds.")] = 60.0,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Default: 2, or 1 on one core.")
@@ -53,9 +54,7 @@ def solve(
             help="The result as .json, the roster as .csv or .xlsx. May be repeated.",
         ),
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Draw the schedule into this folder.")
-    ] = None,
+    plot: shared.Plot = None,
     write_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the textbook model as .mps or .lp, then solve."),
@@ -65,10 +64,11 @@ def solve(
     """Solve one instance, and print its roster. Ctrl-C returns the best so far."""
     from ..benchmarks.attempt import Settings, default_threads
     from ..benchmarks.methods import Reference
-    from ..benchmarks.problems import load_problem, load_source, solution_for
+    from ..benchmarks.problems import load_problem, load_source, read_schedule
     from ..benchmarks.runner.alone import solve_alone
     from ..benchmarks.runner.task import Task
     from .outcome import SolveLine, print_result, save_result
+    from .rosters import check_outputs, side_by_side
     from .terminal import note, rules_in_use
 
     source = load_source(
@@ -80,9 +80,16 @@ def solve(
         default_threads() if threads is None else threads,
         seed,
         dict(map(_option, option or ())),
-        None if start is None else solution_for(problem, start),
+        None if start is None else read_schedule(problem, start, data),
     )
-    _check_outputs(problem, out or [], plot, Path(instance))
+    theirs = [path for path in (start, against) if path and path.suffix.lower() != ".json"]
+    check_outputs(out or [], plot, [Path(instance), *theirs])
+    other = None
+    if against is not None:
+        from ..benchmarks.schedules.review import review
+
+        other = against.name, read_schedule(problem, against, data)
+        review(problem, other[1])  # What cannot be shown is refused before the solve.
     if used := rules_in_use(source, instance):
         typer.echo(used, err=as_json)
     if write_model:
@@ -92,13 +99,14 @@ def solve(
     with line.shown():
         task = Task(problem, Reference(method), method, settings, memory_mb, interactive=True)
         result = solve_alone(task, line.update)
+    compared = side_by_side(other, (method, result.solution)) if other and result.solution else None
     try:
-        save_result(problem, result, out or [], plot)
+        save_result(problem, result, out or [], plot, compared)
     finally:
         if as_json:
             typer.echo(result.to_json(), nl=False)
         else:
-            print_result(problem, result)
+            print_result(problem, result, compared)
     raise typer.Exit(1 if result.solution is None or result.status == "crashed" else 0)
 
 
@@ -115,22 +123,6 @@ def _option(term: str) -> tuple[str, Any]:
     except ValueError:
         return key, text
     return key, value
-
-
-def _check_outputs(problem: Problem, out: list[Path], plot: Path | None, table: Path) -> None:
-    """Refuse now what could not be saved after the solve."""
-    for path in out:
-        if path.suffix.lower() not in _OUT_ENDINGS or path.is_dir():
-            raise InputError(f"--out {path}: give a file that ends in {', '.join(_OUT_ENDINGS)}.")
-        if path.exists() and table.exists() and path.samefile(table):
-            raise InputError(f"--out {path} would overwrite the instance. Give another name.")
-    for folder in [path.parent for path in out] + ([plot] if plot else []):
-        try:
-            try_folder(folder)
-        except OSError as error:
-            raise InputError(
-                f"{folder} cannot be written to: {error.strerror}. Give another folder."
-            ) from None
 
 
 def _write_model(problem: Problem, path: Path, options: Any) -> str:

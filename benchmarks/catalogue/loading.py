@@ -69,8 +69,9 @@ def fetch(
             report(entry, is_missing)
 
 
-def planners_duties(name: str, data: str | Path | None = None) -> dict[str, str]:
+def planners_duties(instance: Instance, data: str | Path | None = None) -> dict[str, str]:
     """For each piece of an instance that comes from a trip chart, the planners' duty for it."""
+    name = instance.name
     charted = [entry.name for entry in entries().values() if entry.kind == "chart"]
     if name not in charted:
         raise InputError(
@@ -81,7 +82,12 @@ def planners_duties(name: str, data: str | Path | None = None) -> dict[str, str]
     paths = find(_entry(name).originals, folder)
     if paths is None:
         raise _missing(_entry(name), folder)
-    return read_trip_chart(paths[0]).duties
+    chart = read_trip_chart(paths[0])
+    if set(chart.pieces) != set(instance.pieces):
+        raise InputError(
+            f"{instance.source} is not the catalogue's {name}. Give a table of duties."
+        )
+    return chart.duties
 
 
 def _entry(name: str) -> Entry:

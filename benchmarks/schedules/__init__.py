@@ -1,6 +1,14 @@
-"""One schedule, for people to read: its roster, its summary and its pictures."""
+"""Schedules for people to read: rosters, summaries, comparisons and pictures."""
 
-from .files import plot_schedule, write_roster
+from .comparison import compare_schedules
+from .files import plot_comparison, plot_schedule, write_roster
 from .tables import roster, summary
 
-__all__ = ["plot_schedule", "roster", "summary", "write_roster"]
+__all__ = [
+    "compare_schedules",
+    "plot_comparison",
+    "plot_schedule",
+    "roster",
+    "summary",
+    "write_roster",
+]

@@ -1,6 +1,6 @@
 """Which pictures a solution gets, and those that are not Gantt charts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from textwrap import fill
 
 from matplotlib.axes import Axes
@@ -10,40 +10,63 @@ from matplotlib.ticker import MaxNLocator
 from ...problem import CrewProblem, CspProblem, Problem, Rules
 from ...problem.base import Solution
 from ...problem.crew.duty import PENALTIES, Duty
+from ...problem.crew.rules import ceilings
 from ..style import COLOURS, COLUMN, PAGE, new_figure, series_style
 from .gantt import duty_gantt, plan_gantt, shortened, task_gantt
+from .review import Review, counts_duties, review
 from .tables import roster, segments_of
 
 
-def shown_names(problem: Problem) -> list[str]:
+def shown_names(problem: Problem, *solutions: Solution) -> list[str]:
     """The user's text that the pictures may hold."""
     pieces = problem.instance.pieces if isinstance(problem, CrewProblem) else ()
-    return [problem.name, *(f"{p.train}{p.origin}{p.destination}" for p in pieces)]
+    names = [str(name) for solution in solutions for name in getattr(solution, "names", ())]
+    return [problem.name, *names, *(f"{p.train}{p.origin}{p.destination}" for p in pieces)]
 
 
 def pictures(problem: Problem, solution: Solution) -> dict[str, Figure]:
-    """The figures of a legal solution, by file name."""
+    """The figures of a solution, by file name."""
     name, cost = shortened(problem.name, 40), problem.check(solution).cost
-    total = f"{cost:,.2f}".removesuffix(".00")
-    title = f"{name}, scope {problem.scope}: {len(solution)} {problem.solution_key}, cost {total}"
+    heading = f"{name}, scope {problem.scope}"
+    if cost is None or (isinstance(problem, CrewProblem) and problem.scope != "segments"):
+        seen = review(problem, solution)
+        assert isinstance(problem, CrewProblem)
+        return _duty_pictures(name, heading, problem.instance.rules, seen)
+    title = f"{heading}: {len(solution)} {problem.solution_key}, cost {_total(cost)}"
     if isinstance(problem, CspProblem):
         return {"gantt": task_gantt(title, problem, solution)}
     if not isinstance(problem, CrewProblem):
         return {"costs": _costs(name, list(roster(problem, solution)["cost"]))}
-    if problem.scope == "segments":
-        return {"gantt": plan_gantt(title, problem.instance, segments_of(problem, solution))}
-    rules, duties = problem.instance.rules, problem.duties(solution)
-    return {
-        "gantt": duty_gantt(title, rules, duties),
-        "penalties": _penalties(f"{name}: penalties by kind, {total} in all", duties),
-        "breaks": _breaks(name, rules, duties),
-        "times": _times(name, rules, duties),
-    }
+    return {"gantt": plan_gantt(title, problem.instance, segments_of(problem, solution))}
 
 
-def _penalties(title: str, duties: Sequence[Duty]) -> Figure:
+def side_by_side(problem: Problem, schedules: Mapping[str, Solution]) -> Figure:
+    """The Gantt charts of several schedules, on the same scales."""
+    reviews = {name: review(problem, schedule) for name, schedule in schedules.items()}
+    assert isinstance(problem, CrewProblem)
+    rules = problem.instance.rules
+    titled = [(f"{shortened(n, 40)}: {seen.headline(rules)}", seen) for n, seen in reviews.items()]
+    return duty_gantt(titled, rules, by_sign_on=True)
+
+
+def _duty_pictures(name: str, heading: str, rules: Rules, seen: Review) -> dict[str, Figure]:
+    gantt = duty_gantt([(f"{heading}: {seen.headline(rules)}", seen)], rules)
+    if not seen.verdict.legal:
+        return {f"{seen.standing}-gantt": gantt}
+    figures = {"gantt": gantt}
+    if not counts_duties(rules):
+        figures["penalties"] = _penalties(name, rules, seen.duties)
+    duties = seen.duties
+    return figures | {"breaks": _breaks(name, rules, duties), "times": _times(name, rules, duties)}
+
+
+def _total(cost: float) -> str:
+    return f"{cost:,.2f}".removesuffix(".00")
+
+
+def _penalties(name: str, rules: Rules, duties: Sequence[Duty]) -> Figure:
     totals = {kind: sum(duty.penalties[kind] for duty in duties) / 60 for kind in PENALTIES}
-    if not totals["duty_cost"]:
+    if not totals["duty_cost"] or rules.objective != "penalty":
         del totals["duty_cost"]
     axes = new_figure(1.9).subplots()
     bars = axes.barh([kind.replace("_", " ") for kind in totals], list(totals.values()), 0.65)
@@ -51,7 +74,7 @@ def _penalties(title: str, duties: Sequence[Duty]) -> Figure:
     axes.set(xlabel="penalty-minutes", xlim=(0, 1.2 * max(*totals.values(), 1)))
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.invert_yaxis()
-    return _titled(axes, title)
+    return _titled(axes, f"{name}: penalties by kind, {_total(sum(totals.values()))} in all")
 
 
 def _breaks(name: str, rules: Rules, duties: Sequence[Duty]) -> Figure:
@@ -80,8 +103,11 @@ def _times(name: str, rules: Rules, duties: Sequence[Duty]) -> Figure:
     for index, (label, values) in enumerate(series.items()):
         (line,) = axes.plot(range(1, len(duties) + 1), values, label=label, **series_style(index))
         line.set(linewidth=0.7, markersize=2.5)
-    _rule(axes, rules.shift_standard, "standards")
-    _rule(axes, rules.work_standard, None)
+    if counts_duties(rules):
+        _rule(axes, ceilings(rules)["shift"], "longest shift")
+    else:
+        _rule(axes, rules.shift_standard, "standards")
+        _rule(axes, rules.work_standard, None)
     return _keyed(axes, f"{name}: shift, work and breaks by duty")
 
 

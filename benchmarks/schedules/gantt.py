@@ -14,16 +14,19 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...problem import CspProblem, Instance, Rules
 from ...problem.base import Solution
 from ...problem.clock import clock
-from ...problem.crew.duty import Duty
 from ...problem.crew.segments import Segment
 from ..style import COLOURS, PAGE, new_figure
+from .review import Review
 from .tables import meal_time
 
-_BLUE, _, _, _, _ORANGE, _SKY, _BLACK, _ = COLOURS
+_BLUE, _RED, _GREEN, _PINK, _ORANGE, _SKY, _BLACK, _ = COLOURS
 _KINDS: dict[str, tuple[float, str]] = {
     "drive": (0.8, _BLUE),
     "segment": (0.8, _BLUE),
     "task": (0.8, _BLUE),
+    "drive in an illegal duty": (0.8, _RED),
+    "no driver": (0.95, _PINK),
+    "signing on, off": (0.6, _GREEN),
     "preparation, handover": (0.8, _SKY),
     "walk": (0.5, _BLACK),
     "break": (0.25, "#AAAAAA"),
@@ -40,15 +43,14 @@ _LABEL = 5
 
 
 class _Chart:
-    """Bars gathered by kind, so that a thousand duties draw as fast as a few."""
+    """One panel's bars, gathered by kind so that a thousand duties draw as fast as a few."""
 
-    def __init__(self, rows: Sequence[str], row_title: str) -> None:
-        self.rows = rows
-        self.row_title = row_title
+    def __init__(self, title: str, rows: Sequence[str], row_title: str) -> None:
+        self.title, self.rows, self.row_title = title, rows, row_title
         self.bars: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
         self.labels: list[tuple[int, int, int, Sequence[str]]] = []
-        self.figure = new_figure(1.2 + min(_ROW * len(rows), _TALLEST), PAGE + 3)
-        self.axes = self.figure.subplots()
+        self.remarks: dict[int, str] = {}
+        """By row, the text that stands in the right margin."""
 
     def add(self, kind: str, row: int, start: int, end: int, *labels: str) -> None:
         """Add a bar. It will carry the first of `labels` that fits."""
@@ -56,8 +58,8 @@ class _Chart:
             self.bars[kind].append((row, start, end))
             self.labels.append((row, start, end, labels))
 
-    def finish(self, title: str, *more_keys: Patch) -> Figure:
-        axes, keys = self.axes, []
+    def draw(self, axes: Axes, thinning: int) -> None:
+        """Draw the bars, and name every `thinning`-th row."""
         for kind, (height, colour) in _KINDS.items():
             if kind in self.bars:
                 up = height / 2
@@ -66,75 +68,117 @@ class _Chart:
                     for row, a, b in self.bars[kind]
                 ]
                 axes.add_collection(PolyCollection(boxes, fc=colour, ec="white", lw=0.25, zorder=2))
-                keys.append(Patch(color=colour, label=kind))
-        first, last = min(bar[1] for bar in self.labels), max(bar[2] for bar in self.labels)
-        margin = (last - first) / 100
-        axes.set(xlim=(first - margin, last + margin), ylim=(len(self.rows) - 0.3, -0.7))
-        thinning = 1 + int(_ROW * len(self.rows) // _TALLEST)
         axes.set_yticks(range(0, len(self.rows), thinning), self.rows[::thinning], fontsize=6)
         axes.set_ylabel(self.row_title)
-        axes.set_title(title, loc="left")
+        axes.set_title(self.title, loc="left")
         axes.tick_params(axis="x", labeltop=len(self.rows) > 40)
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
-        keys += more_keys
-        self.figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
-        if thinning == 1:
-            self._write_labels()
-        return self.figure
+        if self.remarks:
+            margin = axes.secondary_yaxis("right")
+            margin.set_yticks(list(self.remarks), list(self.remarks.values()), fontsize=6)
+            margin.tick_params(length=0, labelcolor=_RED)
 
-    def _write_labels(self) -> None:
-        renderer = FigureCanvasAgg(self.figure).get_renderer()
-        self.figure.draw_without_rendering()
-        self.figure.set_layout_engine("none")
-        left, right = self.axes.get_xlim()
-        pixels = self.axes.get_window_extent().width / (right - left)
+    def write_labels(self, axes: Axes, renderer: Any) -> None:
+        left, right = axes.get_xlim()
+        pixels = axes.get_window_extent().width / (right - left)
         style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": "white"}
         for row, start, end, labels in self.labels:
             for label in labels:
-                text = self.axes.text((start + end) / 2, row, label, size=_LABEL, **style)
+                text = axes.text((start + end) / 2, row, label, size=_LABEL, **style)
                 if text.get_window_extent(renderer).width < 0.95 * (end - start) * pixels:
                     break
                 text.remove()
 
 
-def duty_gantt(title: str, rules: Rules, duties: Sequence[Duty]) -> Figure:
-    """Each duty's segments, walks, breaks and meals, against the meal windows."""
-    chart = _Chart([str(n) for n in range(1, len(duties) + 1)], "duty")
-    for row, duty in enumerate(duties):
+def _figure(
+    charts: Sequence[_Chart], has_clock: bool = True, windows: Sequence[tuple[int, int]] = ()
+) -> Figure:
+    """Panels side by side, on the same scales, above one legend."""
+    rows = max(len(chart.rows) for chart in charts)
+    width = PAGE + 3 if len(charts) == 1 else (PAGE + 1) * len(charts)
+    figure = new_figure(1.2 + min(_ROW * rows, _TALLEST), width)
+    panels = figure.subplots(1, len(charts), squeeze=False)[0]
+    bars = [bar for chart in charts for bar in chart.labels]
+    first, last = min(bar[1] for bar in bars), max(bar[2] for bar in bars)
+    margin, thinning = (last - first) / 100, 1 + int(_ROW * rows // _TALLEST)
+    for chart, axes in zip(charts, panels, strict=True):
+        chart.draw(axes, thinning)
+        for window in windows:
+            axes.axvspan(*window, color=_WINDOW, lw=0, zorder=0)
+        axes.set(xlim=(first - margin, last + margin), ylim=(rows - 0.3, -0.7))
+        if has_clock:
+            _clock_axis(axes, (last - first) * len(charts))
+        else:
+            axes.set_xlabel("time")
+    kinds = [kind for kind in _KINDS if any(kind in chart.bars for chart in charts)]
+    keys = [Patch(color=_KINDS[kind][1], label=kind) for kind in kinds]
+    keys += [Patch(color=_WINDOW, label="meal window")] if windows else []
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), columnspacing=1.2)
+    if thinning == 1:
+        renderer = FigureCanvasAgg(figure).get_renderer()
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        for chart, axes in zip(charts, panels, strict=True):
+            chart.write_labels(axes, renderer)
+    return figure
+
+
+def duty_gantt(
+    schedules: Sequence[tuple[str, Review]], rules: Rules, by_sign_on: bool = False
+) -> Figure:
+    """Under each schedule's title: its duties' segments, walks, breaks, meals and violations."""
+    charts = [_duty_chart(title, seen, rules, by_sign_on) for title, seen in schedules]
+    return _figure(charts, windows=rules.meal_windows)
+
+
+def _duty_chart(title: str, seen: Review, rules: Rules, by_sign_on: bool) -> _Chart:
+    rows = list(zip(seen.names, seen.duties, seen.faults, strict=True))
+    if by_sign_on:
+        rows.sort(key=lambda row: row[1].sign_on)
+    names = [shortened(str(name), 16) for name, _, _ in rows]
+    chart = _Chart(title, names, "duty")
+    for row, (_, duty, faults) in enumerate(rows):
+        drive = "drive in an illegal duty" if faults else "drive"
+        chart.add("signing on, off", row, duty.sign_on, duty.segments[0].sign_on)
+        chart.add("signing on, off", row, duty.segments[-1].sign_off, duty.sign_off)
         for s in duty.segments:
             chart.add("preparation, handover", row, s.sign_on, s.start)
-            chart.add("drive", row, s.start, s.end, f"{s.train} {_route(s)}", s.train)
+            chart.add(drive, row, s.start, s.end, f"{s.train} {_route(s)}", s.train)
             chart.add("preparation, handover", row, s.end, s.sign_off)
         for index, rest in enumerate(duty.breaks):
             chart.add("walk", row, rest.start - rest.walk, rest.start)
             chart.add("break", row, rest.start, rest.end)
             if meal := meal_time(duty, index, rules.meal):
                 chart.add("meal", row, *meal)
-    for window in rules.meal_windows:
-        chart.axes.axvspan(*window, color=_WINDOW, lw=0, zorder=0)
-    _clock_axis(chart.axes, min(d.sign_on for d in duties), max(d.sign_off for d in duties))
-    keys = [Patch(color=_WINDOW, label="meal window")] if rules.meal_windows else []
-    return chart.finish(title, *keys)
+        if faults:
+            chart.remarks[row] = shortened(", ".join(dict.fromkeys(key for key, _ in faults)), 40)
+    # Runs without a driver share rows below the duties, each in the first row that is free.
+    free_from: list[int] = []
+    for run in seen.uncovered:
+        lane = next((k for k, time in enumerate(free_from) if time <= run.start), len(free_from))
+        free_from[lane : lane + 1] = [run.end]
+        chart.add("no driver", len(rows) + lane, run.start, run.end, f"{run.train} {run}", str(run))
+    names += ["none"] * len(free_from)
+    return chart
 
 
 def plan_gantt(title: str, instance: Instance, plan: Sequence[Segment]) -> Figure:
     """Where each chain is cut."""
-    chart = _Chart([shortened(chain[0].train, 24) for chain in instance.chains], "chain, by train")
+    trains = [shortened(chain[0].train, 24) for chain in instance.chains]
+    chart = _Chart(title, trains, "chain, by train")
     for s in plan:
         chart.add("segment", s.chain, s.start, s.end, _route(s))
-    _clock_axis(chart.axes, min(s.start for s in plan), max(s.end for s in plan))
-    return chart.finish(title)
+    return _figure([chart])
 
 
 def task_gantt(title: str, problem: CspProblem, solution: Solution) -> Figure:
     """The tasks of each duty of an OR-Library crew problem."""
-    chart = _Chart([str(n) for n in range(1, len(solution) + 1)], "duty")
+    chart = _Chart(title, [str(n) for n in range(1, len(solution) + 1)], "duty")
     for row, duty in enumerate(solution):
         for task in duty:
             chart.add("task", row, *problem.tasks[task - 1], str(task))
-    chart.axes.set_xlabel("time")
-    return chart.finish(title)
+    return _figure([chart], has_clock=False)
 
 
 def shortened(name: str, most: int) -> str:
@@ -148,6 +192,6 @@ def _route(segment: Segment) -> str:
     return segment.origin if same else f"{segment.origin}→{segment.destination}"
 
 
-def _clock_axis(axes: Axes, first: int, last: int) -> None:
-    axes.xaxis.set_major_locator(MultipleLocator(3600 * (1 + (last - first) // (22 * 3600))))
+def _clock_axis(axes: Axes, span: int) -> None:
+    axes.xaxis.set_major_locator(MultipleLocator(3600 * (1 + span // (22 * 3600))))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: clock(round(seconds))))

@@ -8,22 +8,40 @@ from typing import Any
 import pandas as pd
 
 from ...problem import CrewProblem, CspProblem, InputError, Problem, SppProblem, Verdict
-from ...problem.base import Solution
+from ...problem.base import Solution, duty_names
 from ...problem.clock import clock
 from ...problem.crew.checker import segment_of
 from ...problem.crew.duty import PENALTIES, Duty
 from ...problem.crew.segments import Segment
+from .review import Review, review
 
 Row = dict[str, Any]
 
 
-def roster(problem: Problem, solution: Solution) -> pd.DataFrame:
-    """One row a duty, numbered as in the solution. In scope segments, one row a segment."""
-    return next(iter(tables(problem, solution).values()))
+def roster(problem: Problem, solution: Solution, *, allow_illegal: bool = False) -> pd.DataFrame:
+    """Tabulate a solution.
+
+    Args:
+        problem: The problem that it solves.
+        solution: Its duties, or in scope `segments` its segments.
+        allow_illegal: Show an illegal or partial schedule too. It has a column `violations` in
+            place of `cost`, and a row without a duty for each run of pieces that has no driver.
+
+    Returns:
+        One row a duty, numbered or named as in the solution. In scope `segments`, one a segment.
+
+    Raises:
+        InputError: If the solution is illegal, and that is not allowed.
+    """
+    return next(iter(tables(problem, solution, allow_illegal).values()))
 
 
-def tables(problem: Problem, solution: Solution) -> dict[str, pd.DataFrame]:
+def tables(
+    problem: Problem, solution: Solution, allow_illegal: bool = False
+) -> dict[str, pd.DataFrame]:
     """The roster and the tables that detail it, by title."""
+    if allow_illegal and not problem.check(solution).legal:
+        return _illegal_tables(review(problem, solution))
     checked(problem, solution)
     if not isinstance(problem, CrewProblem):
         rows = [{"duty": n} | _library_row(problem, duty) for n, duty in enumerate(solution, 1)]
@@ -32,7 +50,7 @@ def tables(problem: Problem, solution: Solution) -> dict[str, pd.DataFrame]:
         plan = enumerate(segments_of(problem, solution), 1)
         rows = [{"segment": n, **_segment_row(s), "cost": _cost(s.cost)} for n, s in plan]
         return {"Segments": pd.DataFrame(rows)}
-    duties = list(enumerate(problem.duties(solution), 1))
+    duties = list(zip(duty_names(solution), problem.duties(solution), strict=True))
     return {
         "Duties": pd.DataFrame({"duty": n} | _duty_row(duty) for n, duty in duties),
         "Segments": pd.DataFrame({"duty": n} | row for n, duty in duties for row in _steps(duty)),
@@ -47,8 +65,33 @@ def tables(problem: Problem, solution: Solution) -> dict[str, pd.DataFrame]:
     }
 
 
+def _illegal_tables(seen: Review) -> dict[str, pd.DataFrame]:
+    """No cost is shown, so that the schedule is never compared with a legal one by it."""
+    rows, steps = [], []
+    for name, duty, faults in zip(seen.names, seen.duties, seen.faults, strict=True):
+        row = {key: value for key, value in _duty_row(duty).items() if key != "cost"}
+        rows.append({"duty": name, **row, "violations": "; ".join(text for _, text in faults)})
+        steps += [{"duty": name} | step for step in _steps(duty)]
+    for run in seen.uncovered:
+        lack = {"violations": f"NO DRIVER for {', '.join(run.pieces)}"}
+        rows.append({"duty": "", "segments": _described(run)} | lack)
+        steps.append({"duty": ""} | _segment_row(run) | lack)
+    return {"Duties": pd.DataFrame(rows), "Segments": pd.DataFrame(steps)}
+
+
 def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
-    """Counts and means of a solution, as JSON values. A mean of nothing is None."""
+    """Count and average a solution.
+
+    Args:
+        problem: The problem that it solves.
+        solution: A legal solution.
+
+    Returns:
+        The figures by name, as JSON values. A mean of nothing is None.
+
+    Raises:
+        InputError: If the solution is illegal.
+    """
     verdict = checked(problem, solution)
     if not isinstance(problem, CrewProblem):
         word = "tasks" if isinstance(problem, CspProblem) else "rows"
@@ -116,11 +159,12 @@ def _duty_row(duty: Duty) -> Row:
         ),
         "walk": _minutes(sum(rest.walk for rest in duty.breaks)),
         "cost": _cost(duty.cost),
-        "segments": "; ".join(
-            f"{s.train} {s.origin} {clock(s.start)} - {s.destination} {clock(s.end)}"
-            for s in duty.segments
-        ),
+        "segments": "; ".join(map(_described, duty.segments)),
     }
+
+
+def _described(s: Segment) -> str:
+    return f"{s.train} {s.origin} {clock(s.start)} - {s.destination} {clock(s.end)}"
 
 
 def _steps(duty: Duty) -> Iterable[Row]:
@@ -129,6 +173,8 @@ def _steps(duty: Duty) -> Iterable[Row]:
     for k, segment in enumerate(duty.segments):
         rest = duty.breaks[k] if k < len(duty.breaks) else None
         yield _segment_row(segment) | {
+            "sign_on": clock(segment.sign_on if k else duty.sign_on),
+            "sign_off": clock(segment.sign_off if rest else duty.sign_off),
             "then_walk": rest and _minutes(rest.walk),
             "then_break": rest and _minutes(rest.length),
             "meal_window": windows.get(k, ""),

@@ -61,7 +61,9 @@ def read_pieces(
     encoding: str | None = None,
 ) -> list[Piece]:
     """The pieces of a table. Without a `piece` column they are numbered from 1."""
-    table = read_table(path, PIECE_HEADINGS, ["piece"], columns=columns, sheet=sheet, encoding=encoding)
+    table = read_table(
+        path, PIECE_HEADINGS, ["piece"], columns=columns, sheet=sheet, encoding=encoding
+    )
     trains, origins, destinations = read_trains(table), table.filled("from"), table.filled("to")
     spans = read_spans(table, "start", "end", trains)
     name = place_names(origins + destinations, places or {}, table.source)

@@ -88,7 +88,7 @@ def test_ctrl_c_on_a_terminal_returns_the_best_so_far(tmp_path, name, best):
         (["solve", "t.csv", "--format", "csp"], "number of duties"),
         (["solve", CASE, "--start", "empty.json"], "holds no schedule"),
         (solving("refuses"), "That option will not do."),
-        (["check", CASE, "t.csv"], "t.csv, line 1: not JSON"),
+        (["check", CASE, "t.csv"], "t.csv is neither JSON nor a table of duties"),
         (["check", CASE, "absent.json"], "absent.json"),
         (["run", "nightly"], "neither a file nor a built-in suite"),
         (["run", "smoke", "--only", "colgen"], "KEY=PATTERN"),

@@ -155,7 +155,9 @@ def test_every_command_says_its_doubts_once(tmp_path):
         ("import", "table", table, "--rules", rules, "--out", tmp_path / "copy.csv"),
         ("run", write_suite(tmp_path, ["dijkstra"], instances=[entry])),
     ):
-        ran = command(*words, *(["--out", tmp_path / "runs"] if words[0] == "run" else []))
+        ran = command(
+            *words, *(["--out", tmp_path / "runs", "--no-report"] if words[0] == "run" else [])
+        )
         said = [line for line in ran.stderr.splitlines() if line.startswith("Warning: ")]
         assert ran.exit_code == 0 and len(said) == 2, ran.stderr
         assert "write 'T1'" in ran.stderr and "write 30" in ran.stderr

@@ -164,5 +164,5 @@ def test_bad_requests_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.csv or \.xlsx"):
         write_roster(problem, solution, tmp_path / "roster.xls")
     (tmp_path / "taken.csv").mkdir()
-    with pytest.raises(InputError, match="Cannot write .*taken.csv"):
+    with pytest.raises(InputError, match="taken.csv cannot be written"):
         write_roster(problem, solution, tmp_path / "taken.csv")

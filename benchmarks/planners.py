@@ -1,0 +1,41 @@
+"""Schedules that come from planners: tables of duties, and those of the catalogue's trip charts."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from ..problem import CrewProblem
+from ..problem.base import NamedDuties
+from ..problem.crew.grouping import group_duties
+from ..problem.files.duty_tables import in_natural_order, read_duty_table
+from .catalogue.loading import planners_duties
+
+PLANNERS = "planners"
+"""Where no file has this name, it stands for the planners' duties on a catalogue instance."""
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def is_from_planners(saved: object) -> bool:
+    """Whether something names a table of duties, or the catalogue's planners, and not JSON."""
+    if not isinstance(saved, str | Path):
+        return False
+    path = Path(saved)
+    if not path.is_file():
+        return str(saved) == PLANNERS
+    if path.suffix.lower() in (".json", *_TABLE_ENDINGS):
+        return path.suffix.lower() != ".json"
+    with path.open("rb") as file:
+        opening = file.read(4096).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
+    return opening[:1] not in (b"{", b"[", b"")
+
+
+def read_planners(
+    problem: CrewProblem, saved: str | Path, data: str | Path | None = None
+) -> NamedDuties:
+    """The duties, legal or not, in what `is_from_planners` accepts."""
+    if Path(saved).is_file():
+        return read_duty_table(saved, problem.instance, problem.plan)
+    driven = defaultdict(list)
+    for piece, duty in planners_duties(problem.instance, data).items():
+        driven[duty].append([piece])
+    return group_duties(problem.instance, in_natural_order(driven), problem.plan)
