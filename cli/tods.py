@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..problem import InputError
-from ..problem.atomic import replacing
+from ..problem.atomic import write_file
 from ..problem.words import counted, some
 from . import options as shared
 
@@ -65,8 +65,7 @@ def import_runs(
     problem = load_problem(instance, rules=rules, data=data)
     duties = read_tods(problem, runs, service=service)
     listed = ",\n".join(json.dumps(duty, ensure_ascii=False) for duty in duties)
-    with replacing(out) as file:
-        file.write(f'{{"format": {FORMAT}, "duties": [\n{listed}\n]}}\n'.encode())
+    write_file(out, f'{{"format": {FORMAT}, "duties": [\n{listed}\n]}}\n')
     verdict = problem.check(duties)
     judged = f"Legal. Cost {number(verdict.cost)}"
     if not verdict.legal:

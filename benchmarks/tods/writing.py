@@ -4,12 +4,11 @@ import csv
 import io
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from ...problem import CrewProblem, InputError
-from ...problem.atomic import replacing
+from ...problem.atomic import replacing, write_files
 from ...problem.clock import clock, hms
 from ...problem.crew.duty import Duty
 from ...problem.files.feed_link import FeedLink, Leg
@@ -164,11 +163,7 @@ def _save(tables: Mapping[str, bytes], path: Path) -> list[Path]:
     folder = path.parent if path.name == RUN_EVENTS else path
     if folder.is_file() or (folder.suffix.lower() in (".txt", ".csv") and not folder.is_dir()):
         raise InputError(f"{path}: TODS is a set of files. Give a folder, or a name.zip.")
-    with ExitStack() as stack:
-        for name, content in tables.items():
-            file = stack.enter_context(replacing(folder / name))
-            file.write(content)
-            file.flush()
+    write_files({folder / name: content for name, content in tables.items()})
     if left := [name for name in _COLUMNS if name not in tables and (folder / name).exists()]:
         log.warning(f"{folder} also holds {some(left)}. If an earlier export left it, delete it.")
     return [folder / name for name in tables]

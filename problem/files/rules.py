@@ -12,7 +12,7 @@ from ..crew.operator_rules.base import in_minutes
 from ..crew.rules import DURATIONS, OBJECTIVES, OPERATOR_KEYS, Rules, Weights
 from ..errors import InputError
 from .rule_values import Value, spelt, toml_text
-from .text import read_toml, suggest, tidy
+from .text import fold, read_toml, suggest, tidy
 from .times import DAY
 
 _WEIGHTS = [each.name for each in fields(Weights)]
@@ -127,7 +127,7 @@ def _read(key: str, value: Value) -> Any:
         return value.places()
     if key == "travel":
         return tuple(_walk(*row) for row in _rows(value, 3, '[["Depot", "Central", 15]]'))
-    return re.sub("[ _]", "-", tidy(str(value.given)).lower()).replace("bors", "bours")
+    return re.sub("[ _]", "-", fold(tidy(str(value.given)))).replace("bors", "bours")
 
 
 def _rows(value: Value, width: int, example: str) -> list[list[Value]]:

@@ -141,7 +141,7 @@ def _split(text: str, delimiter: str, source: str) -> Iterator[Row]:
 def _not_blank(rows: Iterator[Row]) -> Iterator[Row]:
     for number, cells in rows:
         cells = [tidy(cell) for cell in cells]
-        if any(cells):
+        if any(cells) and not cells[0].startswith("```"):  # A fence comes along with a copy.
             yield number, cells
 
 

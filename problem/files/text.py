@@ -179,9 +179,21 @@ def fold(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
 
 
+def whole(cell: str) -> str:
+    """A whole number in plain digits, if a program saved it as `4.0` or `3.6E+03`; else `cell`."""
+    if cell.isascii() and cell.isdecimal():
+        return cell
+    text = fold(cell).strip()
+    if re.fullmatch(r"\d{1,15}(\.0{1,2})?|\d(\.\d+)?e\+?\d\d?", text, re.ASCII):
+        number = float(text)
+        return str(int(number)) if number.is_integer() else cell
+    return cell
+
+
 def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
     """A sentence that offers the known word nearest to a wrong one, or else some of them."""
-    known = list(known)
+    if not (known := list(known)):
+        return "There are none."
     folded = {each.casefold(): each for each in known}
     if close := get_close_matches(word.casefold(), folded, 1, 0.7):
         return f"Did you mean {folded[close[0]]!r}?"

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from datetime import date, timedelta
 
 from ...errors import InputError
+from ...files.text import whole
 from .feed import Feed
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -30,13 +31,14 @@ class Calendar:
         self._exceptions: dict[date, dict[str, bool]] = defaultdict(dict)
 
         def day(name: str, row: int, text: str) -> date:
-            if (parsed := parse_date(text)) is None:
+            if (parsed := parse_date(whole(text))) is None:
                 raise feed.refuse(name, row, f"{text!r} is not a date. Write it as YYYYMMDD.")
             return parsed
 
         if feed.has(name := "calendar.txt"):
             columns = ("service_id", "start_date", "end_date", *_WEEKDAYS)
             for row, (service, first, last, *flags) in feed.rows(name, columns):
+                flags = list(map(whole, flags))
                 if not set(flags) <= {"0", "1", ""}:
                     raise feed.refuse(name, row, "each weekday must be 0 or 1.")
                 runs = [flag == "1" for flag in flags]
@@ -45,9 +47,9 @@ class Calendar:
             for row, (service, text, kind) in feed.rows(
                 name, ("service_id", "date", "exception_type")
             ):
-                if kind not in ("1", "2"):
+                if whole(kind) not in ("1", "2"):
                     raise feed.refuse(name, row, f"exception_type is {kind!r}, not 1 or 2.")
-                self._exceptions[day(name, row, text)][service] = kind == "1"
+                self._exceptions[day(name, row, text)][service] = whole(kind) == "1"
 
     @property
     def known(self) -> set[str]:

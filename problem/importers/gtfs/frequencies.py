@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...clock import clock
 from ...errors import InputError
 from ...files.limits import MAX_FEED_ROWS, MAX_TRIPS
-from ...files.text import log
+from ...files.text import log, whole
 from ...files.times import DAY
 from ...words import counted, named
 from .feed import Feed
@@ -36,7 +36,7 @@ def read_frequencies(feed: Feed, wanted: Container[str], notes: list[str]) -> Pe
     for row, (trip, first, last, headway, exact) in feed.rows(_NAME, columns, ["exact_times"]):
         if trip not in wanted:
             continue
-        seconds = headway.removesuffix(".0")
+        seconds = whole(headway)
         if not (seconds.isdecimal() and len(seconds) < 9 and int(seconds)):
             raise feed.refuse(_NAME, row, f"headway_secs is {headway!r}: give seconds, from 1.")
         start, end = read_time(feed, _NAME, row, first), read_time(feed, _NAME, row, last)
@@ -49,7 +49,7 @@ def read_frequencies(feed: Feed, wanted: Container[str], notes: list[str]) -> Pe
             end += DAY
             wrapped.append(f"{row} ({clock(start)} to {clock(end)})")
         periods[trip].append(range(start, end, int(seconds)))
-        are_exact = are_exact and exact == "1"
+        are_exact = are_exact and whole(exact) == "1"
 
     if periods:
         guess = "" if are_exact else " The feed promises the headways, and not these times."

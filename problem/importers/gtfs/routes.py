@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ...errors import InputError
-from ...files.text import suggest, tidy
+from ...files.text import suggest, tidy, whole
 from .feed import Feed
 
 
@@ -12,7 +12,7 @@ def read_routes(feed: Feed) -> dict[str, tuple[str, ...]]:
     rows = feed.rows(
         "routes.txt", ("route_id",), ("route_short_name", "route_long_name", "route_type")
     )
-    return {cells[0]: cells[1:] for _, cells in rows}
+    return {route: (short, long, whole(kind)) for _, (route, short, long, kind) in rows}
 
 
 def find_routes(

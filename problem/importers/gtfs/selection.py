@@ -87,7 +87,7 @@ def select_trips(
                 )
 
     if not chosen:
-        dates = "The feed has no dates for it."
+        dates = "The calendar has no dates for it." if services else "trips.txt has none at all."
         if wanted and services & running:
             dates = f"With --service, use one of: {some(sorted(services & running), 12)}."
         elif period := calendar.period(services):

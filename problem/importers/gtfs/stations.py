@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...files.text import NO_VALUE, fold
+from ...files.text import NO_VALUE, fold, whole
 from ...words import some
 from .feed import Feed
 from .stop_times import FeedTrip
@@ -47,7 +47,11 @@ def read_stops(feed: Feed) -> dict[str, Stop]:
         name = stop if not name or name in NO_VALUE else name
         stops[stop] = Stop(name, parent, position if is_known else None)
     stops.pop("", None)
-    return stops
+    # A column of numbers with blanks in it is often saved with decimal points.
+    return {
+        stop: row if row.parent in stops else row._replace(parent=whole(row.parent))
+        for stop, row in stops.items()
+    }
 
 
 def lineage(stops: Mapping[str, Stop], stop: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Self
 
 from ...clock import clock
 from ...files.limits import MAX_HOURS
-from ...files.text import NO_VALUE, tidy
+from ...files.text import NO_VALUE, tidy, whole
 from ...files.times import DAY, parse_clock
 from ...words import named, some
 from ..trips import Trip
@@ -117,7 +117,7 @@ def read_ends(feed: Feed, wanted: Mapping[str, Listing]) -> list[FeedTrip]:
     for _, (trip, stop, sequence, arrival, departure) in rows:
         if trip != written:
             written, name = trip, tidy(trip)
-        if name in wanted and sequence.strip().isdecimal():
+        if name in wanted and (sequence := whole(sequence)).isdecimal():
             order = float(sequence)
             if name not in first or order < first[name][0]:
                 first[name] = order, stop, departure or arrival

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Container
 from typing import NamedTuple
 
+from ...files.text import whole
 from .feed import Feed
 
 _LINKED = ("4", "5")
@@ -32,6 +33,9 @@ def read_transfers(feed: Feed, running: Container[str]) -> Transfers:
     links, walks = defaultdict(list), {}
     if feed.has("transfers.txt"):
         for _, (kind, one, other, here, there, time) in feed.rows("transfers.txt", (), _COLUMNS):
+            # A column of numbers with blanks in it is often saved with decimal points.
+            kind, time = whole(kind), whole(time)
+            one, other = (trip if trip in running else whole(trip) for trip in (one, other))
             if kind in _LINKED and one in running and other in running:
                 links[one].append(other)
             elif kind == _TIMED_WALK and time.isdecimal() and len(time) < 5:

@@ -394,6 +394,17 @@ def test_files_as_they_are_saved(tmp_path, ending, save):
     assert made.instance.fingerprint == imported("linked-trips").instance.fingerprint
 
 
+def test_whole_numbers_that_were_saved_with_decimal_points(feed):
+    path = feed(
+        *("1 R: A 6:00 B 6:30", "2 R: C 6:30 A 7:00"),
+        stops=STOPS + "A,Alpha\n7,Beta\nB,Up,,,7.0\nC,Down,,,7.0\n",
+        transfers=LINKS + "1.0,2.0,4.0\n,,2.0\n",
+        calendar="",
+        calendar_dates="service_id,date,exception_type\nS,20260303.0,1.0\n",
+    )
+    assert trains(imported(path)) == ["1 2"] and imported(path).instance.places == ("Alpha", "Beta")
+
+
 def test_times_outside_a_trip_do_not_matter(feed):
     calls = (FEEDS / "linked-trips/stop_times.txt").read_text()
     calls = calls.replace("a1,06:00:00,", "a1,06:01:00,").replace("06:30:00,B", "06:29:00,B")
