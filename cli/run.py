@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..problem.words import counted
 from . import options as shared
 
 INTERRUPTED = 130
@@ -80,7 +81,8 @@ def run(
                 on_progress=tally.update,
             )
     except KeyboardInterrupt:
-        note(f"Interrupted. {tally.done} runs are kept in {folder}: the same command goes on.")
+        kept = counted(tally.done, "run is", "runs are")
+        note(f"Interrupted. {kept} kept in {folder}: the same command goes on.")
         raise typer.Exit(INTERRUPTED) from None
     print_runs(runs)
     note(f"Rows: {folder / 'runs.csv'}")

@@ -11,6 +11,7 @@ import typer
 from ..benchmarks.best_known.verdicts import SUBMITTING, is_record
 from ..benchmarks.result import number
 from ..benchmarks.store.rows import Row, mention
+from ..problem.words import counted
 from .terminal import StatusLine, print_table
 
 if TYPE_CHECKING:
@@ -32,9 +33,11 @@ class Tally(StatusLine):
             took = "" if row["seconds"] is None else f" in {row['seconds']:.2f} s"
             line = f"[{done}/{total}] {mention(row)}: {row['status']}{cost}{took}"
         elif done:
-            line = f"{done} of {total} runs are already in {self.folder}, and are not repeated."
+            runs = counted(total, "run")
+            line = f"{self.folder} already holds {done} of {runs}. None is repeated."
         else:
-            line = f"{total} runs to make, into {self.folder}. The first ever also compiles."
+            runs = counted(total, "run")
+            line = f"{runs} to make, into {self.folder}. The first ever also compiles."
         print(line, file=sys.stderr, flush=True)  # The live line redirects this stream.
 
     def text(self) -> str:

@@ -14,6 +14,11 @@ def hms(seconds: int) -> str:
     return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
 
 
+def in_words(seconds: int) -> str:
+    """A duration with its unit: `1 minute`, `2.5 minutes`."""
+    return "1 minute" if seconds == 60 else f"{minutes(seconds)} minutes"
+
+
 def minutes(seconds: int) -> str:
     """A duration as a number of minutes, to at most four decimals."""
     return f"{seconds / 60:.4f}".rstrip("0").rstrip(".")

@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from .base import Problem, Verdict
 from .crew.instance import digest
 from .errors import InputError
+from .words import counted
 
 
 class CspProblem(Problem):
@@ -42,7 +43,8 @@ class CspProblem(Problem):
     def check(self, solution: object) -> Verdict:
         verdict = _check_partition(solution, "task", len(self.tasks), self._judge)
         if isinstance(solution, list | tuple) and len(solution) != self.duties:
-            fault = f"there are {len(solution)} duties, and exactly {self.duties} are asked for"
+            held = counted(len(solution), "duty")
+            fault = f"the schedule has {held}, and must have exactly {self.duties}"
             return Verdict((*verdict.violations, fault))
         return verdict
 

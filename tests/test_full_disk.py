@@ -4,6 +4,7 @@ import os
 import re
 import stat
 from contextlib import contextmanager
+from datetime import date
 
 import pytest
 from faults import paired, singles
@@ -12,9 +13,11 @@ from support import ROOT
 
 from metrocrew.benchmarks import Registry, load_problem, run_suite, solve, write_report
 from metrocrew.benchmarks.schedules import plot_schedule, write_roster
+from metrocrew.benchmarks.tods import write_tods
 from metrocrew.models import write_model
 from metrocrew.problem import InputError, write_instance
 from metrocrew.problem.atomic import write_file, write_files
+from metrocrew.problem.importers import import_gtfs
 
 PROBLEM = load_problem(CASE, "duties")
 
@@ -60,6 +63,12 @@ def report(out, given, _):
     write_report(out)
 
 
+def tods(out):
+    feed = ROOT / "tests/problem/importers/feeds/frequency-overlap"
+    line = import_gtfs(feed, ["R"], date(2026, 1, 6)).instance
+    write_tods(line, [[[piece.id]] for piece in line.pieces], out)
+
+
 OUTPUTS = {
     "roster as CSV": lambda out, *_: write_roster(PROBLEM, paired(PROBLEM), out / "a.csv"),
     "roster as xlsx": lambda out, *_: write_roster(PROBLEM, paired(PROBLEM), out / "a.xlsx"),
@@ -75,6 +84,8 @@ OUTPUTS = {
     "import": lambda out, given, _: cli(
         "import", "table", given / "line.csv", "--out", out / "a.csv", "--force"
     ),
+    "TODS": lambda out, *_: tods(out),
+    "TODS as a zip": lambda out, *_: tods(out / "a.zip"),
     "comparison": lambda out, given, _: cli(
         *("compare", given / "runs", given / "runs"),
         *("--junit", out / "a.xml", "--markdown", out / "a.md"),

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.words import counted
 from ..report.signed_ranks import signed_ranks
 from ..report.statistics import holm
 from ..result import number
@@ -233,7 +234,7 @@ def _told(samples: Sequence[Sample]) -> str:
     measure, runs = samples[0].measure, sum(sample.seeds for sample in samples)
     if measure in ("proof", "schedule"):
         had, have = (sum(int(getattr(s, side).sum()) for s in samples) for side in ("old", "new"))
-        return f"of {runs} runs, {had} had a {measure} and {have} have one"
+        return f"of {counted(runs, 'run')}, {had} had a {measure} and {have} have one"
     moved = "the cost rose" if measure == "cost" else "the bound fell"
     share = f"{fmean(map(_share, samples)):.2%}" + " of the cost" * (measure == "bound")
     if len(samples) > 1:

@@ -5,6 +5,7 @@ from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 
+from ...problem.words import counted
 from ..attempt import cores
 from .slot import Finished, Slot
 from .task import Run
@@ -16,8 +17,8 @@ def warn_if_crowded(jobs: int, runs: list[Run], available: int, where: str) -> N
     threads = max(run.task.settings.threads for run in runs)
     if jobs * threads > available:
         log.warning(
-            f"{jobs} jobs x {threads} threads exceed the {available} cores of {where}: "
-            "times will not be fair to compare."
+            f"{counted(jobs, 'job')} x {counted(threads, 'thread')} exceed the "
+            f"{counted(available, 'core')} of {where}: times will not be fair to compare."
         )
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from ...problem import InputError
 from ...problem.method import TracePoint
+from ...problem.words import counted
 from ..result import FORMAT, STATUSES, Result, compact_json
 
 Row = dict[str, Any]
@@ -162,7 +163,7 @@ def parse_rows(text: str, path: Path) -> list[Row]:
 
 def _parse(header: list[str], cells: list[str]) -> Row:
     if len(cells) != len(header):
-        raise ValueError(f"it has {len(cells)} cells under {len(header)} headings")
+        raise ValueError(f"it has {counted(len(cells), 'cell')} under {len(header)} headings")
     given = dict(zip(header, cells, strict=True))
     row: Row = {}
     for name, kind in COLUMNS.items():

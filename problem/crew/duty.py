@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
 
-from ..clock import clock, minutes
+from ..clock import clock, in_words, minutes
 from .operator_rules.base import Fault
 from .operator_rules.sign_on import seconds_at
 from .rules import Rules, rules_in_force
@@ -132,8 +132,8 @@ def _breaks(rules: Rules, segments: Sequence[Segment]) -> tuple[list[Break], lis
             faults.append(Fault("min_rest", text, short))
         elif short > 0:
             text = (
-                f"the break between segments {before} and {after} lasts {minutes(rest.length)} "
-                f"minutes, {minutes(short)} under min_rest ({minutes(rules.min_rest)})"
+                f"the break between segments {before} and {after} lasts {in_words(rest.length)}, "
+                f"{minutes(short)} under min_rest ({minutes(rules.min_rest)})"
             )
             faults.append(Fault("min_rest", text, short))
         breaks.append(rest)

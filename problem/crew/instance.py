@@ -11,6 +11,7 @@ from typing import Any
 
 from ..clock import clock, minutes
 from ..errors import InputError
+from ..words import counted
 from .objectives import priced
 from .rules import Rules, canonical, named_places, rules_in_force
 
@@ -63,7 +64,8 @@ class Instance:
         """For each piece id, its chain and its position there, both from 0."""
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name}: {len(self.pieces)} pieces, {len(self.chains)} chains>"
+        sizes = f"{counted(len(self.pieces), 'piece')}, {counted(len(self.chains), 'chain')}"
+        return f"<Instance {self.name}: {sizes}>"
 
     def with_rules(self, **changes: Any) -> "Instance":
         """The same timetable under changed rules.

@@ -11,7 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from ..clock import clock, minutes
+from ..clock import clock, in_words
 from ..crew.instance import Piece
 
 Slip = tuple[Piece, str]
@@ -212,7 +212,7 @@ def _wrong_times(table: _Timetable) -> Iterator[Slip]:
         if corrections := _corrections(table, piece, low - play, high + play):
             usual = f"{low // 60}" if low // 60 == high // 60 else f"{low // 60} to {high // 60}"
             doubt = (
-                f"piece {piece.id} takes {minutes(length)} minutes from {piece.origin} to "
+                f"piece {piece.id} takes {in_words(length)} from {piece.origin} to "
                 f"{piece.destination}, where the {len(others)} other runs take {usual}. If a "
                 f"time is mistyped, correct it: perhaps {' or '.join(corrections)}."
             )

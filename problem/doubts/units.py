@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..clock import clock, minutes
+from ..clock import clock, in_words, minutes
 from ..crew.instance import Piece
 from ..crew.rules import Rules
 
@@ -63,8 +63,7 @@ def find_wrong_units(rules: Rules, pieces: Sequence[Piece]) -> Iterator[str]:
     for name, seconds, usual in _durations(rules, pieces):
         if remedy := _remedy(seconds / 60, usual):
             length = "short" if seconds / 60 < usual.low else "long"
-            unit = "minute" if seconds == 60 else "minutes"
-            yield f"{name} is {minutes(seconds)} {unit}, which is implausibly {length}. {remedy}"
+            yield f"{name} is {in_words(seconds)}, which is implausibly {length}. {remedy}"
     yield from _morning_windows(rules, pieces)
 
 

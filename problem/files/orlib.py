@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..orlib import CspProblem, SppProblem, arc_fault, column_fault, task_fault
+from ..words import counted
 from .limits import MAX_TABLE_ROWS
 from .text import read_text
 
@@ -51,7 +52,7 @@ def read_spp(path: str | Path) -> SppProblem:
         columns.append((cost, members))
     if numbers.left:
         numbers.take(1, "")
-        raise numbers.refuse(f"there is more after the {count} columns that the file announces")
+        raise numbers.refuse(f"there is more after the {counted(count, 'column')} announced")
     return SppProblem(Path(path).stem, rows, columns)
 
 

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...clock import minutes
+from ...clock import in_words
 from ...errors import InputError
 from .base import SEGMENT, CompiledTest, Fault, Rule, check_names
 from .sign_on import seconds_at
@@ -100,7 +100,7 @@ class CustomRules(Rule):
         for entry, rule in enumerate(rules.custom):
             amount = int(rule.violation(_records(rules, rule, duty)))
             if amount > 0:
-                text = f"it breaks the rule {rule.name!r} by {minutes(amount)} minutes"
+                text = f"it breaks the rule {rule.name!r} by {in_words(amount)}"
                 yield Fault("custom", text, amount, "seconds", entry)
 
     def compiled(self, rules: Rules, places: Sequence[str]) -> Iterator[CompiledTest]:

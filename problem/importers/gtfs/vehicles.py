@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ...clock import minutes
+from ...clock import in_words
 from ...words import counted, named, some
 from ..rings import Rings
 from ..trains import Run, block_runs, chain, name_trains, overlaps
@@ -48,13 +48,12 @@ def find_trains(
         cause = "Linked trips leave gaps. They are"
         if unknown:
             cause = counted(unknown, "trip has no block. It is", "trips have no block. They are")
-        unit = "minute" if min_turn == 60 else "minutes"
         if Rings(trips).are_run_round:
             at_once = "" if min_stand else " and needs no time to turn"
             notes.append(f"The trips run round a ring, where a train keeps its direction{at_once}.")
         notes.append(
             f"{cause} chained into the fewest trains ({len(trains):,} in all) with turns of at "
-            f"least {minutes(min_turn)} {unit}; the operator's own workings may differ."
+            f"least {in_words(min_turn)}; the operator's own workings may differ."
         )
     return name_trains(trains)
 

@@ -27,7 +27,7 @@ def test_a_stopped_suite_leaves_no_process_and_repeats_no_finished_run(tmp_path,
             os.killpg(first.pid, signal.SIGINT)
         errors = first.communicate()[1]
     if stop == "Ctrl-C":
-        assert first.returncode == 130 and "1 runs are kept" in errors
+        assert first.returncode == 130 and "1 run is kept" in errors
     assert "Traceback" not in errors
     wait_for(lambda: is_gone(under_way.name[2:]))
     assert list(read_runs(out).seed) == [0]
