@@ -20,6 +20,8 @@ def is_from_planners(saved: object) -> bool:
     if not isinstance(saved, str | Path):
         return False
     path = Path(saved)
+    if _is_tods(path):
+        return True
     if not path.is_file():
         return str(saved) == PLANNERS
     if path.suffix.lower() in (".json", *_TABLE_ENDINGS):
@@ -33,9 +35,21 @@ def read_planners(
     problem: CrewProblem, saved: str | Path, data: str | Path | None = None
 ) -> NamedDuties:
     """The duties, legal or not, in what `is_from_planners` accepts."""
+    if _is_tods(Path(saved)):
+        from .tods import read_tods  # It loads problems by name, and so imports this module.
+
+        return read_tods(problem, saved)
     if Path(saved).is_file():
         return read_duty_table(saved, problem.instance, problem.plan)
     driven = defaultdict(list)
     for piece, duty in planners_duties(problem.instance, data).items():
         driven[duty].append([piece])
     return group_duties(problem.instance, in_natural_order(driven), problem.plan)
+
+
+def _is_tods(path: Path) -> bool:
+    """Whether a path is a `run_events.txt`, a folder that holds one, or a zip."""
+    if path.is_dir():
+        return (path / "run_events.txt").is_file()
+    ending, is_so_named = path.suffix.lower(), "run_events" in path.stem.lower()
+    return path.is_file() and (ending == ".zip" or (is_so_named and ending != ".json"))

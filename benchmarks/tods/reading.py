@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problem import InputError, Piece
-from ...problem.base import Solution
+from ...problem.base import NamedDuties
 from ...problem.clock import clock
+from ...problem.files.duty_tables import in_natural_order
 from ...problem.files.feed_link import Leg
 from ...problem.files.table import Table, read_table
 from ...problem.files.text import log, suggest, tidy
@@ -62,7 +63,7 @@ class _Part(NamedTuple):
 
 def read_tods(
     instance: Source, path: str | Path, *, service: str | None = None, **reading: Any
-) -> Solution:
+) -> NamedDuties:
     """Read the duties of an instance from TODS. They are not judged: `check` does that.
 
     The runs that drive the instance's trips become duties, in the order of their `run_id`s.
@@ -75,19 +76,14 @@ def read_tods(
         **reading: `rules` and `data`, as for `load_problem`.
 
     Returns:
-        The duties, each a list of segments, each a list of piece ids.
+        The duties, each a list of segments, each a list of piece ids. They keep their `run_id`s
+        as names in messages and rosters.
 
     Raises:
         InputError: If the instance is not from a feed, the file cannot be read or drives none of
             its trips, or a driver changes where no piece ends.
     """
-    return list(read_runs_by_id(load_linked(instance, **reading), path, service).values())
-
-
-def read_runs_by_id(
-    linked: Linked, path: str | Path, service: str | None = None
-) -> dict[tuple[str, str], list[list[str]]]:
-    """As `read_tods`, with each duty under its `service_id` and `run_id`."""
+    linked = load_linked(instance, **reading)
     table = _read_table(Path(path))
     events = list(_events(table))
     timetable = _Timetable(linked, table)
@@ -116,8 +112,13 @@ def read_runs_by_id(
             f"{linked.instance.source} lacks ({some(sorted(set(elsewhere)))}). That work is left "
             "out, so the duties are shorter than the runs, or have longer breaks."
         )
-    ordered = sorted(runs, key=lambda run: (_natural(run[1]), run))
-    return {run: timetable.segments(runs[run], breaks[run]) for run in ordered}
+    is_unique = len({name for _, name in runs}) == len(runs)
+    duties = {
+        run[1] if is_unique else " ".join(run): timetable.segments(worked, breaks[run])
+        for run, worked in runs.items()
+    }
+    duties = in_natural_order(duties)
+    return NamedDuties(duties.values(), list(duties))
 
 
 def _read_table(path: Path) -> Table:
@@ -179,12 +180,6 @@ def _drivers_only(events: list[_Event], source: str) -> list[_Event]:
         return events
     log.warning(f"{source}: work with the job_type {some(sorted(others))} is not taken as driving.")
     return [event for event in events if event.job not in others]
-
-
-def _natural(name: str) -> list[tuple[int, str]]:
-    """A key under which `9` comes before `10`."""
-    parts = re.findall(r"[0-9]+|[^0-9]+", name)
-    return [(len(p.lstrip("0")), p.lstrip("0")) if p.isdecimal() else (99, p) for p in parts]
 
 
 def _apart(one: int, other: int) -> tuple[int, int]:

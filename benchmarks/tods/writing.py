@@ -9,12 +9,13 @@ from typing import Any
 
 from ...problem import CrewProblem, InputError
 from ...problem.atomic import replacing, write_files
+from ...problem.base import duty_names
 from ...problem.clock import clock, hms
 from ...problem.crew.duty import Duty
 from ...problem.files.feed_link import FeedLink, Leg
 from ...problem.files.text import log
 from ...problem.words import counted, named, some
-from ..problems import Saved, Source, solution_for
+from ..problems import Saved, Source, read_schedule
 from ..schedules.tables import checked
 from .events import duty_events
 from .linked import Linked, load_linked
@@ -36,8 +37,8 @@ Row = Sequence[object]
 def write_tods(instance: Source, schedule: Saved, path: str | Path, **reading: Any) -> list[Path]:
     """Write a schedule as TODS, over the GTFS feed that its instance was imported from.
 
-    Runs are numbered from 1, in the order of the duties. Beside `run_events.txt` stand supplement
-    files for whatever the runs name and the feed lacks.
+    A run bears its duty's name if a planner gave it one, and else its number from 1. Beside
+    `run_events.txt` stand supplement files for whatever the runs name and the feed lacks.
 
     Args:
         instance: A piece table that `import gtfs` wrote, the instance of `import_gtfs` or its
@@ -55,16 +56,17 @@ def write_tods(instance: Source, schedule: Saved, path: str | Path, **reading: A
     """
     linked = load_linked(instance, **reading)
     problem = CrewProblem(linked.instance)
-    solution = solution_for(problem, schedule)
+    solution = read_schedule(problem, schedule, reading.get("data"))
     checked(problem, solution)
 
+    duties = dict(zip(duty_names(solution), problem.duties(solution), strict=True))
     link = linked.link
     service = f"crew-{link.day}" if link.dates else next(iter(link.trips.values())).service
     added, stops = _added_pieces(linked)
     trains = {p.id: p.train for p in linked.instance.pieces}
     train_of = {leg.trip: trains[piece] for piece, legs in linked.legs.items() for leg in legs}
     rows = [
-        list(_runs(linked, problem.duties(solution), linked.legs | added, service)),
+        list(_runs(linked, duties, linked.legs | added, service)),
         [(service, day, 1) for day in link.dates],
         list(_repeated_trips(link, train_of)),
         list(_retimed_calls(link)),
@@ -75,13 +77,13 @@ def write_tods(instance: Source, schedule: Saved, path: str | Path, **reading: A
 
 
 def _runs(
-    linked: Linked, duties: Sequence[Duty], legs: Mapping[str, list[Leg]], service: str
+    linked: Linked, duties: Mapping[str | int, Duty], legs: Mapping[str, list[Leg]], service: str
 ) -> Iterator[Row]:
     """The rows of `run_events.txt`."""
     # The standard forbids a block that differs from the trip's, so the feed's is kept.
     trips = linked.link.trips
     blocks = {trip: row.block for trip, row in trips.items() if trip == row.feed_trip}
-    for run, duty in enumerate(duties, 1):
+    for run, duty in duties.items():
         for number, event in enumerate(duty_events(duty, legs, linked.instance.rules.meal), 1):
             piece = block = trip = start_mid = end_mid = ""
             if event.segment is not None:
@@ -97,7 +99,7 @@ def _runs(
                 *(event.origin, hms(max(0, event.start)), start_mid),
                 *(event.destination, hms(max(0, event.end)), end_mid),
             )
-    if early := [f"{n} ({clock(d.sign_on)})" for n, d in enumerate(duties, 1) if d.sign_on < 0]:
+    if early := [f"{n} ({clock(d.sign_on)})" for n, d in duties.items() if d.sign_on < 0]:
         log.warning(
             "TODS has no time before 00:00, so a sign-on before it is written as 00:00:00: "
             f"{named('run', early)}. If those trips close the day, import with --day-starts."

@@ -266,6 +266,18 @@ def test_the_commands(feed, tmp_path):
     back = command("tods", "import", "line.csv", "tods", "--out", "back.json")
     assert f"{len(duties)} duties. Legal." in back.stdout
     assert json.loads((tmp_path / "back.json").read_text())["duties"] == duties
+    for runs in ("tods", "tods/run_events.txt"):
+        assert command("check", "line.csv", runs).stdout.startswith("Legal.")
+
+
+def test_a_planners_names_are_kept(feed, tmp_path):
+    write_instance(instance := import_gtfs(feed, "R", DAY).instance, "line.csv")
+    duties = [
+        f"D{n},{piece}" for n, d in enumerate(some_schedule(instance), 8) for s in d for piece in s
+    ]
+    (tmp_path / "chart.csv").write_text("\n".join(["duty,piece", *duties]))
+    write_tods("line.csv", "chart.csv", "tods")
+    assert read_tods("line.csv", "tods").names[:3] == ["D8", "D9", "D10"]
 
 
 @needs_data
