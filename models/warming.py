@@ -9,7 +9,8 @@ from functools import cache, partial
 
 import highspy
 
-from ..problem import Context, CrewProblem, CspProblem, Instance, Problem, SppProblem
+from ..problem import BdspProblem, Context, CrewProblem, CspProblem, Instance, Problem, SppProblem
+from ..problem.bdsp.generator import generate_bdsp
 from ..problem.generators import generate
 from .backends import start_backend
 from .colgen import colgen
@@ -47,7 +48,7 @@ def _kinds_like(problem: Problem) -> list[str]:
         if problem.scope != "duties" and problem.instance.rules.short_segments == "any-two":
             return [problem.scope, "any-two"]
         return [problem.scope]
-    return [{CspProblem: "csp"}.get(type(problem), "spp")]
+    return [{CspProblem: "csp", BdspProblem: "bdsp"}.get(type(problem), "spp")]
 
 
 def _short_ring(scope: str, short_segments: str = "neighbours") -> Problem:
@@ -69,6 +70,7 @@ _MINIATURES: dict[str, Callable[[], Problem]] = {
     "any-two": partial(_short_ring, "segments", "any-two"),
     "csp": lambda: CspProblem("two tasks", [(0, 1), (2, 3)], {(1, 2): 1}, 9, 1),
     "spp": _odd_cycle,
+    "bdsp": partial(generate_bdsp, 2, 3, 0),
 }
 
 

@@ -1,6 +1,8 @@
 """The problems that metrocrew solves, their checkers, and their files."""
 
 from .base import Problem, Verdict
+from .bdsp.files import read_bdsp
+from .bdsp.problem import BdspProblem
 from .crew.instance import Instance, Piece
 from .crew.operator_rules.custom import CustomRule
 from .crew.operator_rules.limits import Limit
@@ -15,6 +17,7 @@ from .orlib import CspProblem, SppProblem
 
 __all__ = [
     "Answer",
+    "BdspProblem",
     "Context",
     "CrewProblem",
     "CspProblem",
@@ -33,6 +36,7 @@ __all__ = [
     "Weights",
     "generate",
     "override_rules",
+    "read_bdsp",
     "read_csp",
     "read_instance",
     "read_rules",

@@ -3,8 +3,9 @@
 The crew problem has a file for each scope: `segments.py`, `duties.py` and `joint.py`.
 """
 
-from ...problem import CrewProblem, CspProblem, InputError, Problem, SppProblem
+from ...problem import BdspProblem, CrewProblem, CspProblem, InputError, Problem, SppProblem
 from .base import Formulation
+from .bdsp import BdspFormulation
 from .duties import DutyFormulation
 from .joint import JointFormulation
 from .orlib import CspFormulation, SppFormulation
@@ -31,4 +32,6 @@ def formulation_of(problem: Problem) -> Formulation:
         return CspFormulation(problem)
     if isinstance(problem, SppProblem):
         return SppFormulation(problem)
+    if isinstance(problem, BdspProblem):
+        return BdspFormulation(problem)
     raise InputError(f"The exact methods have no model of a {type(problem).__name__}.")
