@@ -3,6 +3,7 @@
 It is a program because it needs a process in which no other test has used a kernel.
 """
 
+import gc
 import json
 from dataclasses import replace
 from functools import cache
@@ -58,7 +59,10 @@ def main():
             late[run] = sorted(called.difference(warmed[run]))
 
     twice = {name_of(k): list(map(str, k.overloads)) for k in kernels if len(k.overloads) > 1}
-    print(json.dumps({"warmed": warmed, "late": late, "twice": twice}))
+    every = [each for each in gc.get_objects() if isinstance(each, Kernel)]
+    inner = {name for kernel in every for name in kernel.py_func.__code__.co_names}
+    outer = [name_of(kernel) for kernel in every if kernel.py_func.__name__ not in inner]
+    print(json.dumps({"warmed": warmed, "late": late, "twice": twice, "outermost": outer}))
 
 
 if __name__ == "__main__":

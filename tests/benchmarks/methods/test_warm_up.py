@@ -29,6 +29,14 @@ def test_no_built_in_method_compiles_after_its_warm_up(trial):
     assert {run: late for run, late in trial["late"].items() if late} == {}
 
 
+def test_colgen_is_ready_for_steps_that_only_hard_problems_reach(trial):
+    kernels = {name for name in trial["outermost"] if ".colgen." in name or ".listed." in name}
+    assert kernels - set(trial["warmed"]["colgen small-01-plain joint"]) == set()
+    only_joint = {name for name in kernels if ".branching." in name}
+    for run in ("colgen ring-182 duties", "colgen c duties", "colgen s duties"):
+        assert kernels - only_joint - set(trial["warmed"][run]) == set()
+
+
 def test_no_kernel_is_compiled_for_two_signatures(trial):
     assert trial["twice"] == {}
 
@@ -41,7 +49,7 @@ def test_a_run_compiles_no_other_methods_or_problems_kernels(trial):
     for other in ("swarm", "annealing", "plans", "orlib", "bdsp"):
         assert other not in modules("colgen ring-182 duties")
     assert "colgen" not in modules("highs ring-182 duties")
-    assert "pricing.duties" not in modules("colgen s spp")
+    assert "pricing.duties" not in modules("colgen s duties")
     assert "models" not in modules("dpso ring-182 duties")
 
 
