@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 # A public name stands twice: here for editors and type checkers, and in `_HOMES` for Python.
 if TYPE_CHECKING:
     from .benchmarks.best_known import Registry as Registry
+    from .benchmarks.diagnosis import Diagnosis as Diagnosis
+    from .benchmarks.diagnosis import diagnose as diagnose
     from .benchmarks.gate import Thresholds as Thresholds
     from .benchmarks.gate import compare as compare
     from .benchmarks.methods import Method as Method
@@ -62,6 +64,7 @@ _HOMES = {
     "Context": ".problem",
     "CrewProblem": ".problem",
     "CustomRule": ".problem",
+    "Diagnosis": ".benchmarks.diagnosis",
     "InputError": ".problem",
     "InputWarning": ".problem",
     "Instance": ".problem",
@@ -80,6 +83,7 @@ _HOMES = {
     "check": ".benchmarks.solving",
     "compare": ".benchmarks.gate",
     "compare_schedules": ".benchmarks.schedules",
+    "diagnose": ".benchmarks.diagnosis",
     "generate": ".problem",
     "known_methods": ".benchmarks.methods",
     "load_problem": ".benchmarks.problems",

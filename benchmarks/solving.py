@@ -4,10 +4,11 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..problem import InputError, Verdict
+from ..problem import CrewProblem, InputError, Problem, Verdict
 from ..problem.method import TracePoint
 from .attempt import Attempt, Claims, Settings, default_threads
 from .judge import judge
@@ -28,13 +29,15 @@ def solve(
     plan: Saved | None = None,
     start: Saved | None = None,
     on_progress: Callable[[TracePoint], object] | None = None,
+    explain_limit: float = 0.0,
     **reading: Any,
 ) -> Result:
     """Run a method in this process, and judge its answer. Ctrl-C returns the best so far.
 
     `instance`, `scope`, `plan` and `reading` are as for `load_problem`. What the method raises
     reaches the caller, and the time limit is the method's to keep: the command line and
-    `run_suite` enforce it from outside.
+    `run_suite` enforce it from outside. If there is no schedule, up to `explain_limit` further
+    seconds go to `diagnose`, whose findings become the result's message.
     """
     problem = load_problem(instance, scope, plan=plan, **reading)
     settings = Settings(
@@ -56,7 +59,7 @@ def solve(
     attempt = Attempt(loaded, name, problem, settings, hear)
     with first_interrupt_calls(attempt.stop):
         attempt.run()
-    return judge(problem, name, settings, claims)
+    return explained(problem, judge(problem, name, settings, claims), explain_limit)
 
 
 def check(
@@ -117,3 +120,31 @@ def first_interrupt_calls(stop: Callable[[], object]) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def explained(problem: Problem, result: Result, time_limit: float) -> Result:
+    """A result without a schedule, with its diagnosis in its message and its details.
+
+    The diagnosis runs after the method's clock has stopped, and never gives the result a cost.
+    """
+    if time_limit <= 0 or not lacks_schedule(problem, result):
+        return result
+    from .diagnosis import diagnose
+
+    diagnosis = diagnose(problem, time_limit)
+    if result.status == "infeasible" and diagnosis.infeasible is False:
+        message = "It claims that there is no schedule, and the diagnosis found one."
+        return replace(result, status="invalid", message=message)
+    if result.status == "infeasible":
+        diagnosis = replace(diagnosis, infeasible=True)
+    return replace(
+        result,
+        message=f"{result.message}\n{diagnosis}".strip(),
+        details={**result.details, "diagnosis": diagnosis.to_dict()},
+    )
+
+
+def lacks_schedule(problem: Problem, result: Result) -> bool:
+    """Whether a method ran to its end on a timetable, and has no schedule."""
+    is_empty = result.status in ("infeasible", "no_solution")
+    return isinstance(problem, CrewProblem) and is_empty and "Interrupted" not in result.message

@@ -37,6 +37,15 @@ def solve(
     ] = None,
     against: shared.Against = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds.")] = 60.0,
+    explain_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S",
+            min=0,
+            help="Further seconds for saying why there is no schedule. Default: the time limit, "
+            "but from 3 to 20. With 0, it is not said.",
+        ),
+    ] = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Default: 2, or 1 on one core.")
     ] = None,
@@ -67,6 +76,7 @@ def solve(
     from ..benchmarks.problems import load_problem, load_source, read_schedule
     from ..benchmarks.runner.alone import solve_alone
     from ..benchmarks.runner.task import Task
+    from ..benchmarks.solving import explained, lacks_schedule
     from .outcome import SolveLine, print_result, save_result
     from .rosters import check_outputs, side_by_side
     from .terminal import note, rules_in_use
@@ -99,6 +109,10 @@ def solve(
     with line.shown():
         task = Task(problem, Reference(method), method, settings, memory_mb, interactive=True)
         result = solve_alone(task, line.update)
+    seconds = min(max(time_limit, 3), 20) if explain_limit is None else explain_limit
+    if seconds and lacks_schedule(problem, result):
+        note(f"{method} has no schedule. Looking for the cause, for up to {seconds:g} s.")
+        result = explained(problem, result, seconds)
     compared = side_by_side(other, (method, result.solution)) if other and result.solution else None
     try:
         save_result(problem, result, out or [], plot, compared)

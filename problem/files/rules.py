@@ -97,7 +97,7 @@ def rules_text(rules: Rules, notes: Sequence[str] = ()) -> str:
     lines += ["# Durations are minutes. A key behind a # shows its default.", ""]
     for key, meaning in _MEANINGS.items():
         mark = "# " if getattr(rules, key) == getattr(default, key) else ""
-        value = _written(key, getattr(rules, key))
+        value = written(key, getattr(rules, key))
         if key != "meal_windows" and value and isinstance(value, list):
             lines += [f"{key} = [  # {meaning}", *(f"    {toml_text(row)}," for row in value), "]"]
         else:
@@ -139,7 +139,7 @@ def _walk(here: Value, there: Value, length: Value) -> tuple[str, str, int]:
     return here.place(), there.place(), Value(name, length.given).seconds()
 
 
-def _written(key: str, held: Any) -> Any:
+def written(key: str, held: Any) -> Any:
     """A field of `Rules` as a file holds it. A list, unlike a tuple, is written a row a line."""
     if key in OPERATOR_KEYS:
         return OPERATOR_KEYS[key].write(key, held)
