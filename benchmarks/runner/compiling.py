@@ -15,7 +15,7 @@ def fill_cache(names: Sequence[str] = ()) -> None:
     """Warm some methods up for every kind of problem, or else every built-in method."""
     references = [Reference(name) for name in names or BUILT_IN]
     methods = [reference.load() for reference in references]
-    with second_compiler(references, None):
+    with second_compiler([each for each in references if each.name in BUILT_IN], None):
         for method in methods:
             warm_up(method, None)
     calibrate()
