@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """A number with its noun: `1 trip`, `1,420 trips`, `2 duties`.
+    """A number with its noun: `1 trip`, `2 duties`, `1420 trips`, `12,500 rows`.
 
     Args:
         number: How many there are.
@@ -18,7 +18,7 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
         return f"1 {noun}"
     if plural is None:
         plural = f"{noun[:-1]}ies" if noun[-1] == "y" and noun[-2] not in "aeou" else f"{noun}s"
-    return f"{number:,} {plural}"
+    return f"{number:,} {plural}" if number > 9999 else f"{number} {plural}"
 
 
 def some(names: Sequence[str], most: int = 5) -> str:

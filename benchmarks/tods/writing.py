@@ -65,7 +65,7 @@ def write_tods(instance: Source, schedule: Saved, path: str | Path, **reading: A
     added, stops = _added_pieces(linked)
     trains = {p.id: p.train for p in linked.instance.pieces}
     train_of = {leg.trip: trains[piece] for piece, legs in linked.legs.items() for leg in legs}
-    rows = [
+    rows: list[Sequence[Row]] = [
         list(_runs(linked, duties, linked.legs | added, service)),
         [(service, day, 1) for day in link.dates],
         list(_repeated_trips(link, train_of)),

@@ -1,6 +1,6 @@
 """Trips, which every timetable is made of, and the pieces that are cut from them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -81,11 +81,15 @@ def cut_at(trains: Trains, relief: Collection[str], max_layover: int) -> dict[Pi
     return pieces
 
 
-def _cuts(
-    trips: Sequence[Trip], relief: Collection[str], max_layover: int
-) -> Iterator[list[Stretch]]:
-    """The stretches of each of a train's pieces. No piece is without duration."""
+def _cuts(trips: Sequence[Trip], relief: Collection[str], max_layover: int) -> list[list[Stretch]]:
+    """The stretches of each of a train's pieces.
+
+    No piece is without duration. Where times are rounded, a train may reach its terminus in the
+    minute in which it leaves a relief point, and the driver who brought it there then stays on.
+    """
+    pieces: list[list[Stretch]] = []
     covered: list[Stretch] = []
+    is_relieved = False
     for trip, following in zip(trips, [*trips[1:], None], strict=True):
         first, final = 0, len(trip.places) - 1
         for call in range(1, final + 1):
@@ -101,7 +105,10 @@ def _cuts(
             has_moved = arrival > whole[0].trip.departures[whole[0].first]
             if must_cut or (has_moved and trip.places[call] in relief):
                 if has_moved:
-                    yield whole
-                covered, first = [], call
+                    pieces.append(whole)
+                elif is_relieved and pieces[-1][-1].trip is trip:
+                    pieces[-1][-1] = pieces[-1][-1]._replace(last=call)
+                covered, first, is_relieved = [], call, not must_cut
             elif call == final:
                 covered = whole
+    return pieces
