@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .benchmarks.tods import read_tods as read_tods
     from .benchmarks.tods import write_tods as write_tods
     from .problem import Answer as Answer
+    from .problem import BdspProblem as BdspProblem
     from .problem import Context as Context
     from .problem import CrewProblem as CrewProblem
     from .problem import CustomRule as CustomRule
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Answer": ".problem",
+    "BdspProblem": ".problem",
     "Context": ".problem",
     "CrewProblem": ".problem",
     "CustomRule": ".problem",

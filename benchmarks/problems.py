@@ -7,18 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from ..problem import (
+    BdspProblem,
     CrewProblem,
     CspProblem,
     InputError,
     Instance,
     Problem,
     SppProblem,
+    read_bdsp,
     read_csp,
     read_instance,
     read_rules,
     read_spp,
 )
 from ..problem.base import Solution
+from ..problem.bdsp.files import parse_matrix
 from ..problem.crew.rules import Rules
 from ..problem.doubts import doubt_rules
 from ..problem.files.feed_link import linked_as
@@ -28,7 +31,7 @@ from . import catalogue
 from .planners import is_from_planners, read_planners
 from .result import Result, parse_document
 
-FORMATS = ("table", "csp", "spp")
+FORMATS = ("table", "csp", "spp", "bdsp")
 
 Source = str | Path | Instance | Problem
 Saved = str | Path | Solution | Result | Mapping[str, Any]
@@ -58,7 +61,10 @@ def load_source(
     if Path(name).exists() and not Path(name).is_dir():
         if format == "table":
             return read_instance(name, rules)
-        loaded = read_spp(name) if duties is None else read_csp(name, duties)
+        if duties is not None:
+            loaded = read_csp(name, duties)
+        else:
+            loaded = read_bdsp(name) if format == "bdsp" else read_spp(name)
     elif format == "table" and str(name) in catalogue.entries():
         loaded = catalogue.load(str(name), None if data is None else Path(data))
     else:
@@ -105,11 +111,13 @@ def load_problem(
 
 
 def size_of(problem: Problem) -> int | None:
-    """Pieces, tasks or rows."""
+    """Pieces, tasks, legs or rows."""
     if isinstance(problem, CrewProblem):
         return len(problem.instance.pieces)
     if isinstance(problem, CspProblem):
         return len(problem.tasks)
+    if isinstance(problem, BdspProblem):
+        return len(problem.legs)
     return problem.rows if isinstance(problem, SppProblem) else None
 
 
@@ -139,6 +147,7 @@ def read_schedule(problem: Problem, saved: Saved, data: str | Path | None = None
     Args:
         problem: The problem whose timetable and scope the schedule belongs to.
         saved: A result or its JSON file; a planner's table or one of our rosters, as CSV or xlsx;
+            a bus drivers' schedule in that benchmark's CSV;
             or "planners", for the planners' own duties on a catalogue instance that has them.
         data: A folder with the catalogue's original files.
 
@@ -148,6 +157,10 @@ def read_schedule(problem: Problem, saved: Saved, data: str | Path | None = None
     Raises:
         InputError: If the file cannot be read, or holds no schedule of this timetable.
     """
+    if isinstance(problem, BdspProblem) and isinstance(saved, str | Path):
+        text = read_text(saved)
+        if Path(saved).suffix.lower() != ".json" and not text.lstrip().startswith("{"):
+            return parse_matrix(problem, text, saved)
     if isinstance(problem, CrewProblem) and is_from_planners(saved):
         saved = {"duties": read_planners(problem, str(saved), data)}
     if not isinstance(saved, str | Path | Result | Mapping):

@@ -24,7 +24,11 @@ Plan = Annotated[
     typer.Option(metavar="FILE", help="For scope duties: a plan or a schedule, in JSON."),
 ]
 Format = Annotated[
-    str, typer.Option(metavar="table|csp|spp", help="csp and spp are OR-Library's formats.")
+    str,
+    typer.Option(
+        metavar="table|csp|spp|bdsp",
+        help="csp and spp are OR-Library's formats, and bdsp the bus drivers'.",
+    ),
 ]
 Duties = Annotated[int | None, typer.Option(metavar="K", help="For csp: the number of duties.")]
 Data = Annotated[

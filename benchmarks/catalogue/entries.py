@@ -17,7 +17,10 @@ _OURS = {"terms": "MIT", "citation": "The metrocrew contributors, metrocrew."}
 
 @dataclass(frozen=True)
 class Entry:
-    """A named instance, in group `bundled`, `generated`, `lines`, `operators` or `or-library`."""
+    """A named instance.
+
+    Its group is `bundled`, `generated`, `lines`, `operators`, `or-library` or `bdsp`.
+    """
 
     name: str
     group: str
@@ -25,7 +28,7 @@ class Entry:
     terms: str
     citation: str
     kind: str
-    """How it is made: `bundled`, `generated`, `gtfs`, `calls`, `table`, `chart`, `csp`, `spp`."""
+    """How it is made: `bundled`, `generated`, `gtfs`, `calls`, `chart`, or a `--format`."""
     recipe: Mapping[str, Any]
     originals: tuple[Original, ...]
     fingerprint: str
@@ -96,6 +99,11 @@ def _recipes() -> Iterator[tuple[str, str, str, dict[str, str], str, dict[str, A
     for file in book["spp"]["files"]:
         source = sources["spp"] | {"original": f"or-library/{file}.txt"}
         yield file, "or-library", "Hoffman and Padberg: airline crews.", source, "spp", {}
+    sizes = [size for size in book["bdsp"]["sizes"] for _ in range(book["bdsp"]["each"])]
+    for number, size in enumerate(sizes, 1):
+        name = f"realistic_{size}_{number}"
+        source = sources["bdsp"] | {"original": f"bdsp/{name}.json"}
+        yield name, "bdsp", f"Kletzander and Musliu: bus drivers, size {size}.", source, "bdsp", {}
 
 
 def _rows(name: str) -> list[list[str]]:

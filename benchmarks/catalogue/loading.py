@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...problem import (
+    BdspProblem,
     CspProblem,
     InputError,
     Instance,
@@ -11,6 +12,7 @@ from ...problem import (
     SppProblem,
     generate,
     override_rules,
+    read_bdsp,
     read_csp,
     read_instance,
     read_rules,
@@ -30,7 +32,9 @@ _IMPORTERS: dict[str, Callable[..., Imported]] = {
 }
 
 
-def load(name: str, data: str | Path | None = None) -> Instance | CspProblem | SppProblem:
+def load(
+    name: str, data: str | Path | None = None
+) -> Instance | CspProblem | SppProblem | BdspProblem:
     """The instance of that name. Its originals are looked for under `data`, then in the cache."""
     entry = _entry(name)
     loaded = _make(entry, None if data is None else Path(data))
@@ -96,7 +100,7 @@ def _entry(name: str) -> Entry:
     return entries()[name]
 
 
-def _make(entry: Entry, data: Path | None) -> Instance | CspProblem | SppProblem:
+def _make(entry: Entry, data: Path | None) -> Instance | CspProblem | SppProblem | BdspProblem:
     recipe = dict(entry.recipe)
     if entry.kind == "generated":
         return generate(**recipe)
@@ -112,6 +116,8 @@ def _make(entry: Entry, data: Path | None) -> Instance | CspProblem | SppProblem
         return read_csp(path, **recipe)
     if entry.kind == "spp":
         return read_spp(path)
+    if entry.kind == "bdsp":
+        return read_bdsp(path)
     if "rules" in recipe:
         recipe["rules"] = override_rules(Rules(), recipe["rules"])
     if "rules_file" in recipe:

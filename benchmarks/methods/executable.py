@@ -12,7 +12,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...problem import Answer, Context, CrewProblem, CspProblem, InputError, Problem, SppProblem
+from ...problem import (
+    Answer,
+    BdspProblem,
+    Context,
+    CrewProblem,
+    CspProblem,
+    InputError,
+    Problem,
+    SppProblem,
+)
+from ...problem.bdsp.files import bdsp_document
 from ...problem.crew.problem import plan_solution
 from ..result import FORMAT, parse_document
 from .digests import METHOD_CODE, digest_of_files
@@ -132,6 +142,8 @@ def _content(problem: Problem) -> dict[str, Any]:
         arcs = [[*arc, cost] for arc, cost in problem.arcs.items()]
         limits = {"span": problem.span, "duty_count": problem.duties}
         return {"kind": "csp", "tasks": problem.tasks, "arcs": arcs, **limits}
+    if isinstance(problem, BdspProblem):
+        return {"kind": "bdsp", **bdsp_document(problem)}
     if isinstance(problem, SppProblem):
         columns = [[cost, rows] for rows, cost in problem.columns.items()]
         return {"kind": "spp", "rows": problem.rows, "columns": columns}

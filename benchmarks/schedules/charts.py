@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...problem import CrewProblem, CspProblem, Problem, Rules
+from ...problem import BdspProblem, CrewProblem, CspProblem, Problem, Rules
 from ...problem.base import Solution
 from ...problem.crew.duty import PENALTIES, Duty
 from ...problem.crew.rules import ceilings
 from ..style import COLOURS, COLUMN, PAGE, new_figure, series_style
-from .gantt import duty_gantt, plan_gantt, shortened, task_gantt
+from .gantt import bus_gantt, duty_gantt, plan_gantt, shortened, task_gantt
 from .review import Review, counts_duties, review
 from .tables import roster, segments_of
 
@@ -33,6 +33,8 @@ def pictures(problem: Problem, solution: Solution) -> dict[str, Figure]:
         assert isinstance(problem, CrewProblem)
         return _duty_pictures(name, heading, problem.instance.rules, seen)
     title = f"{heading}: {len(solution)} {problem.solution_key}, cost {_total(cost)}"
+    if isinstance(problem, BdspProblem):
+        return {"gantt": bus_gantt(title, problem, solution)}
     if isinstance(problem, CspProblem):
         return {"gantt": task_gantt(title, problem, solution)}
     if not isinstance(problem, CrewProblem):

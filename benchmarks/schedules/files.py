@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...problem import InputError, Problem
+from ...problem import BdspProblem, InputError, Problem
 from ...problem.atomic import together
 from ...problem.base import Solution
+from ...problem.bdsp.files import write_matrix
 from ..sheets import write_csv, write_xlsx
 from .comparison import compare_schedules
 from .tables import checked, summary, tables
@@ -22,6 +23,7 @@ def write_roster(
         problem: The problem that it solves.
         solution: Its duties, or in scope `segments` its segments.
         path: A `.csv` file, or an `.xlsx` file, which has details and a summary on further sheets.
+            For a `BdspProblem`, the `.csv` file is the matrix of 0 and 1 that its benchmark uses.
         allow_illegal: Write an illegal or partial schedule too, with its violations and no cost.
 
     Raises:
@@ -31,7 +33,9 @@ def write_roster(
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a roster is written as .csv or .xlsx. Change the ending.")
     sheets = tables(problem, solution, allow_illegal)
-    if path.suffix.lower() == ".csv":
+    if path.suffix.lower() == ".csv" and isinstance(problem, BdspProblem):
+        write_matrix(problem, solution, path)
+    elif path.suffix.lower() == ".csv":
         write_csv(next(iter(sheets.values())), path)
     elif problem.check(solution).legal:
         write_xlsx(sheets | {"Summary": _summary(problem, solution)}, path)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from ...problem import CspProblem, Instance, Rules
+from ...problem import BdspProblem, CspProblem, Instance, Rules
 from ...problem.base import Solution
 from ...problem.clock import clock
 from ...problem.crew.segments import Segment
@@ -24,11 +24,13 @@ _KINDS: dict[str, tuple[float, str]] = {
     "drive": (0.8, _BLUE),
     "segment": (0.8, _BLUE),
     "task": (0.8, _BLUE),
+    "leg": (0.8, _BLUE),
     "drive in an illegal duty": (0.8, _RED),
     "no driver": (0.95, _PINK),
     "signing on, off": (0.6, _GREEN),
     "preparation, handover": (0.8, _SKY),
     "walk": (0.5, _BLACK),
+    "ride": (0.5, _BLACK),
     "break": (0.25, "#AAAAAA"),
     "meal": (0.6, _ORANGE),
 }
@@ -179,6 +181,20 @@ def task_gantt(title: str, problem: CspProblem, solution: Solution) -> Figure:
         for task in duty:
             chart.add("task", row, *problem.tasks[task - 1], str(task))
     return _figure([chart], has_clock=False)
+
+
+def bus_gantt(title: str, problem: BdspProblem, solution: Solution) -> Figure:
+    """Each bus driver's legs, marked with their tours, and the rides and rests between them."""
+    chart = _Chart(title, [str(n) for n in range(1, len(solution) + 1)], "duty")
+    for row, duty in enumerate(map(problem.duty, solution)):
+        for leg in (problem.legs[number] for number in duty.legs):
+            chart.add("leg", row, 60 * leg.start, 60 * leg.end, str(leg.tour))
+        for link in duty.links:
+            leaves = link.start + link.idle
+            chart.add("ride", row, 60 * leaves, 60 * (leaves + link.ride))
+            if link.is_rest:
+                chart.add("break", row, 60 * link.start, 60 * leaves)
+    return _figure([chart])
 
 
 def shortened(name: str, most: int) -> str:

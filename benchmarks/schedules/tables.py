@@ -7,7 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from ...problem import CrewProblem, CspProblem, InputError, Problem, SppProblem, Verdict
+from ...problem import (
+    BdspProblem,
+    CrewProblem,
+    CspProblem,
+    InputError,
+    Problem,
+    SppProblem,
+    Verdict,
+)
 from ...problem.base import Solution, duty_names
 from ...problem.clock import clock
 from ...problem.crew.checker import segment_of
@@ -197,6 +205,18 @@ def _segment_row(segment: Segment) -> Row:
 
 def _library_row(problem: Problem, duty: list[int]) -> Row:
     members = ", ".join(map(str, duty))
+    if isinstance(problem, BdspProblem):
+        day = problem.duty(duty)
+        return {
+            "sign_on": clock(60 * day.sign_on),
+            "sign_off": clock(60 * day.sign_off),
+            "drive": day.drive,
+            "work": day.work,
+            "changes": sum(link.is_change for link in day.links),
+            "splits": day.splits,
+            "cost": day.cost,
+            "legs": members,
+        }
     if isinstance(problem, SppProblem):
         return {"cost": problem.columns[tuple(sorted(duty))], "rows": members}
     if not isinstance(problem, CspProblem):

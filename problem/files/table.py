@@ -157,7 +157,8 @@ def _no_header(
     if re.fullmatch(r"\d+ \d+", " ".join(best[1])):
         return InputError(
             f"{source}, row {best[0]} is two numbers, not a header. "
-            "For an OR-Library file, give --format csp or --format spp."
+            "For an OR-Library file, give --format csp or --format spp, "
+            "and for a bus drivers' instance --format bdsp."
         )
     names = ", ".join(repr(columns.get(field, field)) for field in lacking)
     return NoHeaderError(

@@ -13,6 +13,7 @@ from metrocrew.benchmarks.methods import Reference
 from metrocrew.benchmarks.methods.registry import BUILT_IN
 from metrocrew.benchmarks.methods.warming import steps_of, warm_up
 from metrocrew.problem import Context, CrewProblem, CspProblem, Instance, Limit, SppProblem
+from metrocrew.problem.bdsp.generator import generate_bdsp
 from metrocrew.problem.jit.dispatcher import Kernel
 
 
@@ -25,6 +26,7 @@ def problems():
     yield CrewProblem(Instance("limited", small.pieces, limited), "duties")
     yield from (load_problem(name, "duties") for name in ("ring-182", "shuttle-t12"))
     yield CspProblem("c", [(0, 1), (2, 3), (4, 5)], {(1, 2): 4, (2, 3): 1}, 9, 2)
+    yield generate_bdsp(3, 4, 1)
     yield SppProblem("s", 3, [(9, [1, 2, 3]), (2, [1, 2]), (2, [2, 3]), (2, [1, 3])])
 
 
