@@ -42,4 +42,4 @@ class Budget:
 
     def spend(self, work: float) -> None:
         self._thread.work = self.work + work
-        self._on_spend(work)
+        self._on_spend(float(work))

@@ -62,7 +62,9 @@ class DualSimplex:
         gain, taken = _pivot(
             *self._matrices, self._factors, state, basic, np.ones((3, rows)), etas, places
         )
-        return value + gain, 1e-4 + 1e-9 * (taken + 2) * (self._matrix.nnz + 4 * len(x) + 40 * rows)
+        return value + gain, 2e-4 + 1.4e-9 * (taken + 2) * (
+            self._matrix.nnz + 4 * len(x) + 40 * rows
+        )
 
 
 @tight_kernel

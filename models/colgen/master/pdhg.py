@@ -32,7 +32,7 @@ class Lp(NamedTuple):
     def work(self, steps: int) -> float:
         """The counted work of `pdhg`."""
         size = len(self.outer.rows) + len(self.inner.rows) + 3 * (len(self.costs) + len(self.lower))
-        return 8e-5 + 7e-10 * (steps + 4) * size
+        return 1.2e-4 + 1.3e-9 * (steps + 4) * size
 
     def times(self, x: np.ndarray) -> np.ndarray:
         """Each row's sum under primal values."""

@@ -107,7 +107,7 @@ class SimplexMaster(RestrictedMaster):
         status, basic = self._lp.getBasicVariables()  # type: ignore[attr-defined]
         if status != highspy.HighsStatus.kOk or not len(self.rows):
             return None
-        self.budget.spend(1.5e-3 + 3e-6 * len(self.rows))
+        self.budget.spend(3e-3 + 8e-6 * len(self.rows))
         rows, artificials = len(self.rows), self._artificials
         parts = self.rows.matrix(self.columns), artificials, -sparse.eye_array(rows, format="csc")
         costs = self.columns.costs, np.full(artificials.shape[1], self.big_m), np.zeros(rows)
@@ -138,7 +138,7 @@ class SimplexMaster(RestrictedMaster):
         while True:
             lp.run()
             pivots = max(0, lp.getInfo().simplex_iteration_count)
-            self.budget.spend(2e-4 + (10 + pivots) * (2e-9 * lp.getNumNz() + 2e-8 * len(self.rows)))
+            self.budget.spend(4e-4 + (10 + pivots) * (3e-9 * lp.getNumNz() + 4e-8 * len(self.rows)))
             paused = lp.getModelStatus() == highspy.HighsModelStatus.kIterationLimit
             if not paused or self.budget.is_spent:
                 break

@@ -94,7 +94,7 @@ class Tree:
         if entry.bound >= self._best.cost:
             return
         self.nodes += 1
-        self._budget.spend(5e-4)
+        self._budget.spend(1e-3)
         node, master, best = entry.node, entry.master, self._best
         if isinstance(master, FirstOrderMaster):
             master = FirstOrderMaster(node, self._params, self._budget, master.pool)
