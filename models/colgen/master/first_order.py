@@ -206,6 +206,8 @@ class FirstOrderMaster(RestrictedMaster):
     ) -> tuple[Relaxation, float]:
         """The relaxation after some PDHG steps with fresh columns, and its infeasibility."""
         columns, primal = now.with_columns(fresh)[:2]
+        if len(columns):  # where each column has a fixed cost, missing a row must cost more
+            self.big_m = max(self.big_m, 2.0 * columns.costs.min())
         lp = self._lp(columns, limits)
         if item_costs is not None and len(columns):
             lp.costs[:] += np.add.reduceat(item_costs[columns.items], columns.starts[:-1])
