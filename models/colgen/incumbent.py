@@ -34,15 +34,16 @@ class Incumbent:
         """Under duals that prove `bound`, a better solution's reduced costs are all below this."""
         return self.cost - self.formulation.divisor / 2 - bound
 
-    def offer(self, columns: Columns) -> None:
-        """Keep the columns if they keep every row, and cost less."""
+    def offer(self, columns: Columns) -> bool:
+        """Keep the columns if they are a solution that costs less. Tells whether they are one."""
         held = self._rows.held(columns)
         if not ((self._rows.lower <= held) & (held <= self._rows.upper)).all():
-            return
+            return False
         with self._lock:
             if (cost := int(columns.costs.sum())) < self.cost:
                 self.columns, self.cost = columns, cost
                 self._on_solution(columns)
+        return True
 
     def raise_bound(self, bound: float) -> None:
         """Note that every solution cheaper than the one in hand costs at least `bound`."""

@@ -38,7 +38,7 @@ def branch_and_price(
     def lns_steps(number: int) -> Iterator[None]:
         tree, rng = search.tree, np.random.default_rng([abs(seed), number])
         assert tree is not None
-        yield from LargeNeighbourhoodSearch(lambda: tree.latest, best, params, budget, rng).steps()
+        yield from LargeNeighbourhoodSearch(tree, best, params, budget, rng).steps()
 
     def run_lns(number: int) -> None:
         while not lns_may_start.is_set():

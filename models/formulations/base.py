@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...problem.base import Solution
 from ..partition import Columns, Model, Rows
+from ..pricing.adaptive import AdaptivePricer
 from ..pricing.base import Pricer, Prices
 
 
@@ -87,6 +88,11 @@ class Formulation(ABC):
         return [*(f"cover_{name}" for name in self.item_names), *others]
 
     # The structure that branch and price uses.
+
+    @cached_property
+    def adaptive_pricer(self) -> Pricer:
+        """`pricer`, until inspecting a list of all columns turns out to be quicker."""
+        return AdaptivePricer(self.pricer)
 
     @cached_property
     def holders(self) -> sparse.csr_array:

@@ -22,6 +22,7 @@ from metrocrew.models.colgen.master.simplex import SimplexMaster
 from metrocrew.models.colgen.node import Node
 from metrocrew.models.colgen.parameters import ColgenParameters
 from metrocrew.models.colgen.primal.lns import LargeNeighbourhoodSearch
+from metrocrew.models.colgen.tree.branch_and_bound import Tree
 from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import (
     Context,
@@ -378,9 +379,10 @@ def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
     formulation, budget = formulation_of(problem), Budget()
     root, best = Node.root(formulation), Incumbent(formulation)
     start = Relaxation.initial(formulation)
-    guide = root, SimplexMaster(root, params, budget).relax(root, start, np.inf)
+    master = SimplexMaster(root, params, budget)
+    tree = Tree(master, root, master.relax(root, start, np.inf), best, params)
     rng = np.random.default_rng(0)
-    for _ in LargeNeighbourhoodSearch(lambda: guide, best, params, budget, rng).steps():
+    for _ in LargeNeighbourhoodSearch(tree, best, params, budget, rng).steps():
         if best.columns is not None:
             break
     cost = problem.check(formulation.solution(best.columns)).cost

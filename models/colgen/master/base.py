@@ -93,7 +93,7 @@ class RestrictedMaster(ABC):
     def __init__(self, top: Node, params: ColgenParameters, budget: Budget) -> None:
         formulation = top.formulation
         self.formulation, self.params, self.budget = formulation, params, budget
-        self.pricer: Pricer = formulation.pricer
+        self.pricer: Pricer = formulation.adaptive_pricer
         rows = MasterRows.of(formulation)
         self.rows = rows.take(rows.needed(formulation, top.allowed, top.fixed))
         self.covers = int((self.rows.keys < formulation.covers).sum())
@@ -139,7 +139,7 @@ class RestrictedMaster(ABC):
         """Solve the pricing problem, and count its work."""
         accuracy = accuracy or self.params.pricing_accuracy
         priced = self.pricer.cheapest(prices, accuracy, self.budget.halt)
-        self.budget.spend(1e-4 + (priced.work or 3e-6 * prices.allowed.sum()))
+        self.budget.spend(3e-4 + priced.work)
         return priced
 
     def enumerate(self, prices: Prices, ceiling: float, limit: int) -> Columns | None:

@@ -105,29 +105,28 @@ class FirstOrderMaster(RestrictedMaster):
             balance = min(10.0, max(0.1, 2 * primal_error / dual_error))
             weight *= balance ** (0.12 * (1 + pool_rounds))
 
-    def repair_duals(self, node: Node, now: Relaxation, rounds: int) -> Relaxation:
+    def repaired_bound(self, node: Node, now: Relaxation) -> float:
         """Look for a better bound near duals that have not converged.
 
         Such duals give a weak bound, since it counts a column of negative reduced cost at nearly
         every cover row, and a solution holds far fewer columns. So each cover row's dual is
-        lowered by the most that one of those columns is short for each of its rows, and the
-        result is priced again. It is a local form of the scaling in Farley's bound (1990).
+        lowered by half the most that one of those columns is short for each of its rows, and the
+        result is priced again.
+        It is a local form of the scaling in Farley's bound (1990).
         """
-        limits, duals, best = self.limits(node), now.latest.at(self.rows.keys), now.duals
+        limits, duals, best = self.limits(node), now.latest.at(self.rows.keys), now.duals.bound
         fresh = self.pool.cheapest(self.prices(node, duals))
-        for _ in range(rounds):
+        for _ in range(2):
             held = self.rows.matrix(fresh)[: self.covers].tocoo()
             lengths = np.maximum(np.bincount(held.col, minlength=len(fresh)), 1)
             shortfall = -reduced_costs(fresh, self.prices(node, duals)) / lengths
             lowering = np.zeros(len(duals))
             np.maximum.at(lowering, held.row, shortfall[held.col])
-            duals = duals - REPAIR_STEP * lowering
+            duals = duals - lowering / 2
             fresh, proof = self.price(node, limits, duals, 0.9)
             self.pool.add(fresh)
-            best = max(best, proof, key=lambda each: each.bound)
-            if self.budget.is_spent:
-                break
-        return now._replace(duals=best)
+            best = max(best, proof.bound)
+        return best
 
     def perturbed_round(
         self,
@@ -249,6 +248,3 @@ class FirstOrderMaster(RestrictedMaster):
     def _lp(self, columns: Columns, limits: RowLimits) -> Lp:
         inner = Sparse.of(self._inner.matrix(columns))
         return Lp(self._outer, inner, columns.costs.astype(float), *limits, self.big_m)
-
-
-REPAIR_STEP = 0.5

@@ -10,14 +10,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...partition import Columns
 from ...pricing.base import HELD
+from ..incumbent import Incumbent
 from ..master.base import Relaxation
 from ..master.first_order import FirstOrderMaster
 from ..master.rows import item_usage
 from ..node import Node
 
 WEAKEST, STRONGEST = 0.05, 8.0
-"""The extra cost of an unused item, as a multiple of the master's `dual_scale`."""
+"""The extra cost of an unused item, as a multiple of the master's `dual_scale`. The reward of a
+column has a wider range."""
+NOISE = 0.05
+"""In each round of a dive on columns, each item's cost moves by about this share of the reward."""
 UNFIXED_COLUMNS = 20
 """The dearest whole columns are not fixed, so that the fractional ones have others to mix with."""
 PRICING_INTERVAL = 5
@@ -64,24 +69,42 @@ def dive_on_items(
     return replace(node, count_limits=()), now
 
 
-def dive_on_columns(master: FirstOrderMaster, node: Node, start: Relaxation, rounds: int) -> Dive:
-    """Dive to a node in which most columns are fixed, by rewarding each for being much used."""
+def dive_on_columns(
+    master: FirstOrderMaster,
+    node: Node,
+    start: Relaxation,
+    rounds: int,
+    rng: np.random.Generator,
+    best: Incumbent,
+) -> Dive:
+    """Dive to a node in which most columns are fixed, by rewarding each for being much used.
+
+    Like the heuristic of Wedelin (1995), it fixes nothing on the way, and gives better solutions
+    the more slowly the reward grows. Each whole point that it meets is offered to `best`.
+    """
     limits, now, scale = master.limits(node), start, master.dual_scale(start)
-    strength, at_first, costs = 0.005, _fractionality(now.primal), np.zeros(len(node.allowed))
-    for turn in range(2 * rounds):
-        fractionality = _fractionality(now.primal)
-        if fractionality < 1.5 or strength > 1 or master.budget.is_spent:
-            break
-        is_behind = fractionality > at_first * (1 - turn / rounds)
-        strength *= 1 + 10 / rounds * is_behind
+    strength, half, turn, progress = WEAKEST / 10, start.primal.sum() / 2, 0, 0.0
+    while progress < 1.5 and strength < 2 * STRONGEST and not master.budget.is_spent:
+        loose = now.primal[now.primal < 0.9].sum()
+        if loose < 3:
+            whole = now.columns.take(np.flatnonzero(now.primal > 0.5))
+            if best.offer(Columns.joined([node.fixed, whole])) or loose < 0.1:
+                break
+        # The reward grows quickly until half the columns are whole, and then only on schedule.
+        if loose > half and not progress:
+            strength *= 1.05
+        else:
+            progress += 1 / rounds
+            is_behind = loose > half * max(0.0, 1 - progress) ** 2
+            strength *= 1 + (12 if is_behind else 0.5) / rounds
         weight, calls_pricer = scale * max(0.3, strength), turn % PRICING_INTERVAL == 0
-        now = master.perturbed_round(
-            node, limits, now, costs, weight, 80, calls_pricer, reward=strength * scale
-        )
-        if turn % 10 == 9:
+        reward = strength * scale
+        noise = rng.normal(0, NOISE * reward, len(node.allowed))
+        now = master.perturbed_round(node, limits, now, noise, weight, 50, calls_pricer, reward)
+        if (turn := turn + 1) % 10 == 0:
             yield
-    whole = np.flatnonzero(now.primal > 0.9)
-    for j in whole[np.argsort(now.columns.costs[whole])][:-UNFIXED_COLUMNS]:
+    fixed = np.flatnonzero(now.primal > 0.9)
+    for j in fixed[np.argsort(now.columns.costs[fixed])][:-UNFIXED_COLUMNS]:
         column = now.columns.take(np.array([j]))
         if node.allowed[column.items].all():
             node = node.fixing(column)

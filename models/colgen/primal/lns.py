@@ -25,6 +25,8 @@ from .neighbourhoods import Neighbourhood, by_lp, by_time, by_train, reopen_reli
 
 DECAY = 0.85
 """Each use of an operator discounts its earlier gains and work by this factor."""
+SLOWING = 1.5
+"""Each dive on columns has so many times the rounds of the last."""
 RESIZING = 1.08
 """A neighbourhood grows by this factor if it was searched to the end, and shrinks if it was not."""
 
@@ -42,17 +44,17 @@ class _Operator:
 
 
 class LargeNeighbourhoodSearch:
-    """`guide` gives a promising node of the main tree, with its relaxation."""
+    """It is guided by the relaxations of the main tree, which another thread may be searching."""
 
     def __init__(
         self,
-        guide: Callable[[], tuple[Node, Relaxation]],
+        tree: Tree,
         best: Incumbent,
         params: ColgenParameters,
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        self._guide, self._best, self._budget, self._rng = guide, best, budget, rng
+        self._tree, self._best, self._budget, self._rng = tree, best, budget, rng
         self._params = replace(
             params,
             strong_branching=False,
@@ -61,20 +63,33 @@ class LargeNeighbourhoodSearch:
             enumerated_columns=params.enumerated_columns // 5,
         )
         self._root = Node.root(best.formulation)
-        self.pool = ColumnPool(params.pool_columns, budget)
+        self._pool = ColumnPool(params.pool_columns, budget)
         self._nodes = float(params.lns_nodes)
         """The nodes that a small tree may solve. They grow while nothing is gained."""
         self._gained = 0
+        self._counts_only = best.formulation.divisor >= best.formulation.greatest_cost
+        """Whether all columns cost the same. A neighbourhood must then save a whole column, which
+        it seldom can, so dives get all the work."""
 
     def steps(self) -> Iterator[None]:
         """Search, with a pause after each LP. It ends only if it is switched off."""
         best, params, formulation = self._best, self._params, self._best.formulation
+        columns_dive = _Operator(self._dive_on_columns, params.dive_rounds)
+        if self._counts_only and params.diving:
+            while True:
+                yield from self._dive_on_columns(columns_dive)
+                yield
         yield from self._construct(formulation.has_rivals or formulation.items > params.dive_items)
         while best.columns is None:
             self._nodes *= 1.2
             yield
-            yield from self._construct(formulation.has_rivals)
+            if params.diving:
+                yield from self._dive_on_columns(columns_dive)
+            if best.columns is None:
+                yield from self._construct(formulation.has_rivals)
         operators = self._operators(best.columns)
+        if params.diving and not formulation.has_rivals:
+            operators.append(columns_dive)
         while operators:
             operator = min(operators, key=lambda each: each.charged)
             self._gained, work, began = 0, 1e-3, self._budget.work
@@ -105,7 +120,7 @@ class LargeNeighbourhoodSearch:
         return operators
 
     def _explore(self, neighbourhood: Neighbourhood, operator: _Operator) -> Iterator[None]:
-        now, guide = self._best.columns, self._guide()[1]
+        now, guide = self._best.columns, self._tree.latest[1]
         assert now is not None
         node = neighbourhood(self._root, now, guide, operator.size, self._rng)
         finished = yield from self._search(node, guide, now)
@@ -113,7 +128,7 @@ class LargeNeighbourhoodSearch:
 
     def _dive_again(self, operator: _Operator) -> Iterator[None]:
         """Choose a part of the plan anew by a dive, and take the best of the old and the new."""
-        now, guide = self._best.columns, self._guide()[1]
+        now, guide = self._best.columns, self._tree.latest[1]
         assert now is not None
         size = min(1.0, operator.size * self._rng.uniform(0.4, 1.6))
         node = reopen_reliefs(self._root, now, guide, size, self._rng)
@@ -137,26 +152,51 @@ class LargeNeighbourhoodSearch:
             start = relaxation.with_columns(new)
             yield from self._search(self._root.banning(~allowed), start, self._best.columns)
 
+    def _dive_on_columns(self, operator: _Operator) -> Iterator[None]:
+        """Dive on all columns, each time more slowly than the last."""
+        node, relaxation = self._tree.root if self._counts_only else self._tree.latest
+        master, own = self._master(node), Incumbent(node.formulation, self._offer)
+        began, rounds = self._budget.work, int(operator.size)
+        operator.size *= SLOWING
+        start = master.relax(node, relaxation, math.inf)
+        node, relaxation = yield from dive_on_columns(master, node, start, rounds, self._rng, own)
+        if self._best.columns is not None:
+            own.offer(self._best.columns)
+        yield from self._search(node, relaxation, None, own, (self._budget.work - began) / 4)
+
     def _construct(self, dives: bool) -> Generator[None, None, tuple[Columns | None, Relaxation]]:
-        """A solution from the guide alone, if one is found, and the relaxation that led to it."""
-        node, relaxation = self._guide()
-        if dives and self._params.diving:
-            count, rounds = round(relaxation.primal.sum()), 2 * self._params.dive_rounds
-            node = node.limiting(COLUMN_COUNT, count, count)
-            master = self._master(node)
-            start = master.relax(node, relaxation, math.inf)
+        """A solution from the main tree's latest node, if one is found, and the relaxation that led to it."""
+        (node, relaxation), params = self._tree.latest, self._params
+        own, work = Incumbent(node.formulation, self._offer), math.inf
+        if dives and params.diving:
+            began, count = self._budget.work, round(relaxation.primal.sum())
+            node, rounds = node.limiting(COLUMN_COUNT, count, count), 2 * params.dive_rounds
             if node.formulation.has_rivals:
+                master = self._master(node)
+                start = master.relax(node, relaxation, math.inf)
                 node, relaxation = yield from dive_on_items(master, node, start, rounds, self._rng)
-            else:
-                node, relaxation = yield from dive_on_columns(master, node, start, rounds)
-        own = Incumbent(node.formulation, self._offer)
-        yield from self._search(node, relaxation, None, own)
+            if node.allowed.sum() > params.dive_items:
+                master = self._master(node)
+                start = master.relax(node, relaxation, math.inf)
+                node, relaxation = yield from dive_on_columns(
+                    master, node, start, rounds, self._rng, own
+                )
+            work = (1 + self._budget.work - began) * self._nodes / params.lns_nodes
+        yield from self._search(node, relaxation, None, own, work)
         return own.columns, relaxation
 
     def _search(
-        self, node: Node, start: Relaxation, now: Columns | None, own: Incumbent | None = None
+        self,
+        node: Node,
+        start: Relaxation,
+        now: Columns | None,
+        own: Incumbent | None = None,
+        work: float = math.inf,
     ) -> Generator[None, None, bool]:
-        """Look in a node for a solution better than `now`. Tells whether it was searched out."""
+        """Look in a node for a solution better than `now`. Tells whether it was searched out.
+
+        Without `now`, a plunge goes on to its end, unless it takes more than `work`.
+        """
         own = own or Incumbent(node.formulation, self._offer)
         if now is not None:
             own.offer(now)
@@ -165,12 +205,16 @@ class LargeNeighbourhoodSearch:
         tree = Tree(master, node, master.relax(node, start, own.cost), own, self._params)
         most = 2 * self._nodes if now is not None else self._nodes + 4 * node.formulation.covers
         while not tree.is_finished and tree.nodes < (most if tree.is_plunging else self._nodes):
+            if work <= 0:
+                break
             yield
+            began = self._budget.work
             tree.step()
+            work -= self._budget.work - began
         return tree.is_finished and tree.nodes <= self._nodes
 
     def _master(self, node: Node) -> FirstOrderMaster:
-        return FirstOrderMaster(node, self._params, self._budget, self.pool)
+        return FirstOrderMaster(node, self._params, self._budget, self._pool)
 
     def _offer(self, columns: Columns) -> None:
         self._gained += max(0, self._best.cost - int(columns.costs.sum()))

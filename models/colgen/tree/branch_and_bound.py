@@ -60,8 +60,8 @@ class Tree:
         sub_mip: SubMip | None = None,
     ) -> None:
         self.nodes = 0
-        self.latest = top, start
-        """The last node that was not pruned, and its relaxation. They guide the heuristics."""
+        self.root = self.latest = top, start
+        """The top node and the last that was not pruned, with their relaxations."""
         self._top, self._top_master, self._best = top, master, best
         self._params, self._budget, self._sub_mip = params, master.budget, sub_mip
         self._branching = StrongBranching()

@@ -18,6 +18,10 @@ from ..parameters import ColgenParameters
 from .branch_and_bound import Tree
 from .sub_mip import SubMip
 
+REPAIR_INTERVAL, REPAIR_GAP = 8, 0.03
+"""In one of so many rounds at the root, the duals are repaired if their bound is this share below
+the LP's value. That gives a useful bound early."""
+
 
 class TreeSearch:
     """First-order steps bring the root's duals near their optimum, and the simplex method ends it.
@@ -32,7 +36,7 @@ class TreeSearch:
         self._best, self._params, self._budget = best, params, budget
         self.sub_mip = SubMip(params, seed)
         self.tree: Tree | None = None
-        self.root_bound = -math.inf
+        self.root_bound, self.root_rounds = -math.inf, 0
         self._root = Node.root(best.formulation)
         self._first_order = FirstOrderMaster(self._root, params, budget)
         self._relaxation = Relaxation.initial(best.formulation)
@@ -47,9 +51,13 @@ class TreeSearch:
         is_large = formulation.has_rivals and len(first_order.rows) > params.simplex_rows
         rounds = params.root_rounds if is_large else max(10, formulation.covers**2 // 4000)
         start, weight = self._relaxation, 1 + formulation.greatest_cost / 1200
-        for moved in first_order.converge(root, start, weight, rounds, params.root_tolerance):
-            start = self._relaxation = moved
-            best.raise_bound(first_order.rounded_up(start.duals.bound))
+        converging = first_order.converge(root, start, weight, rounds, params.root_tolerance)
+        for self.root_rounds, start in enumerate(converging, 1):
+            self._relaxation, bound = start, start.duals.bound
+            is_far = bound < start.value - REPAIR_GAP * abs(start.value)
+            if is_far and self.root_rounds % REPAIR_INTERVAL == 0 and not self._budget.is_spent:
+                bound = first_order.repaired_bound(root, start)
+            best.raise_bound(first_order.rounded_up(bound))
             yield
         master = first_order if is_large else SimplexMaster(root, params, self._budget)
         solved = master.relax(root, start, best.cost)
