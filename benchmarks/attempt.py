@@ -30,6 +30,19 @@ def default_threads() -> int:
     return min(2, cores())
 
 
+def time_limit_for(time_limit: float | None, work_limit: float | None) -> float:
+    """The time limit that was given, or else 60 seconds, or one that a work limit comes before."""
+    if time_limit is not None:
+        return time_limit
+    if work_limit is None or not _is_duration(work_limit):
+        return 60.0
+    return min(MAX_SECONDS, 60.0 + 20 * work_limit)
+
+
+def _is_duration(value: object) -> bool:
+    return isinstance(value, int | float) and type(value) is not bool and 0 < value <= MAX_SECONDS
+
+
 @dataclass(frozen=True)
 class Settings:
     """What a method is told, besides the problem."""
@@ -39,16 +52,29 @@ class Settings:
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     start: Solution | None = None
+    gap: float = 0.0
+    work_limit: float | None = None
+
+    @property
+    def stop_at(self) -> dict[str, float]:
+        """The gap and the work limit, as far as they are set."""
+        limits = {"gap": self.gap, "work_limit": self.work_limit}
+        return {name: float(value) for name, value in limits.items() if value}
 
     def __post_init__(self) -> None:
-        limit = self.time_limit
-        if (
-            type(limit) is bool
-            or not isinstance(limit, int | float)
-            or not 0 < limit <= MAX_SECONDS
-        ):
+        if self.work_limit is not None and not _is_duration(self.work_limit):
             raise InputError(
-                f"The time limit is {limit!r}: give seconds, above 0 and up to {MAX_SECONDS}."
+                f"The work limit is {self.work_limit!r}: give a number above 0 and up to "
+                f"{MAX_SECONDS}. A unit is about a second."
+            )
+        if not _is_duration(self.time_limit):
+            raise InputError(
+                f"The time limit is {self.time_limit!r}: give seconds, above 0 and up to "
+                f"{MAX_SECONDS}."
+            )
+        if self.gap != 0 and not (_is_duration(self.gap) and self.gap < 1):
+            raise InputError(
+                f"The gap is {self.gap!r}: give a share from 0 to under 1, such as 0.01 for 1%."
             )
         for name, low, high in (("threads", 1, MAX_THREADS), ("seed", 0, MAX_SEED)):
             value = getattr(self, name)
@@ -126,6 +152,8 @@ class Attempt:
             options=self._options,
             start=self._settings.start,
             on_progress=self._progress,
+            gap=self._settings.gap,
+            work_limit=self._settings.work_limit,
         )
         if self._stopped:
             context.stop()
@@ -140,7 +168,7 @@ class Attempt:
             violations=context.violations,
             seconds=seconds,
             ending="returned",
-            message="Interrupted." if self._stopped else "",
+            message="Interrupted." if self._stopped else _cut_short(context),
         )
 
     def _progress(self, context: Context) -> None:
@@ -150,6 +178,17 @@ class Attempt:
 
     def _tell(self, **fields: object) -> None:
         self._send(json.dumps(fields, default=_plain, skipkeys=True))
+
+
+def _cut_short(context: Context) -> str:
+    """A remark for a run that was to end by counted work, and ended by the clock."""
+    limit = context.work_limit
+    if limit is None or context.work >= limit or context.elapsed < context.time_limit:
+        return ""
+    return (
+        f"The time limit ended it after {context.work:.3g} of {limit:g} units of work, so it may "
+        "not repeat."
+    )
 
 
 def _plain(value: Any) -> Any:

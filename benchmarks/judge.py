@@ -38,6 +38,7 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
         seconds=claims.seconds,
         seed=settings.seed,
         time_limit=float(settings.time_limit),
+        stop_at=settings.stop_at,
         threads=settings.threads,
         options=dict(settings.options),
         fingerprint=problem.fingerprint,

@@ -49,6 +49,8 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
+    stop_at: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """The `gap` and the `work_limit` at which the run was to stop, as far as they were set."""
 
     @property
     def gap(self) -> float | None:
@@ -92,6 +94,7 @@ class Result:
             "seconds": self.seconds,
             "seed": self.seed,
             "time_limit": self.time_limit,
+            "stop_at": dict(self.stop_at),
             "threads": self.threads,
             "options": dict(self.options),
             "fingerprint": self.fingerprint,

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..problem import CrewProblem, InputError, Problem, Verdict
 from ..problem.method import TracePoint
-from .attempt import Attempt, Claims, Settings, default_threads
+from .attempt import Attempt, Claims, Settings, default_threads, time_limit_for
 from .judge import judge
 from .methods import Method, Reference
 from .problems import Saved, Source, load_problem, load_source, read_schedule, scope_for
@@ -23,13 +23,15 @@ def solve(
     method: str | Method | Callable[..., Any] = "colgen",
     *,
     options: Mapping[str, Any] | None = None,
-    time_limit: float = 60.0,
+    time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
     plan: Saved | None = None,
     start: Saved | None = None,
     on_progress: Callable[[TracePoint], object] | None = None,
     explain_limit: float = 0.0,
+    gap: float = 0.0,
+    work_limit: float | None = None,
     **reading: Any,
 ) -> Result:
     """Run a method in this process, and judge its answer. Ctrl-C returns the best so far.
@@ -41,11 +43,13 @@ def solve(
     """
     problem = load_problem(instance, scope, plan=plan, **reading)
     settings = Settings(
-        time_limit,
+        time_limit_for(time_limit, work_limit),
         default_threads() if threads is None else threads,
         seed,
         dict(options or {}),
         None if start is None else read_schedule(problem, start, reading.get("data")),
+        gap,
+        work_limit,
     )
     name, loaded = _named(method)
     claims = Claims()

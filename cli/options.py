@@ -45,3 +45,15 @@ Against = Annotated[
 Plot = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Draw the schedule into this folder.")
 ]
+Gap = Annotated[
+    float | None,
+    typer.Option(metavar="G", help="Stop at this proven gap, such as 0.01 for 1%."),
+]
+WorkLimit = Annotated[
+    float | None,
+    typer.Option(
+        metavar="N",
+        help="Stop after this much counted work; a unit is about a second. "
+        "On one thread, such a run repeats exactly.",
+    ),
+]

@@ -38,6 +38,8 @@ def run(
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="In place of the suite's time limits.")
     ] = None,
+    gap: shared.Gap = None,
+    work_limit: shared.WorkLimit = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="In place of the suite's threads.")
     ] = None,
@@ -76,6 +78,8 @@ def run(
                 redo=redo or (),
                 time_limit=time_limit,
                 threads=threads,
+                gap=gap,
+                work_limit=work_limit,
                 registry=registry,
                 keep_old=keep_old,
                 on_progress=tally.update,

@@ -36,7 +36,6 @@ def solve(
         ),
     ] = None,
     against: shared.Against = None,
-    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds.")] = 60.0,
     explain_limit: Annotated[
         float | None,
         typer.Option(
@@ -46,6 +45,12 @@ def solve(
             "but from 3 to 20. With 0, it is not said.",
         ),
     ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Seconds. Default: 60, or ample for a --work-limit."),
+    ] = None,
+    gap: shared.Gap = None,
+    work_limit: shared.WorkLimit = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Default: 2, or 1 on one core.")
     ] = None,
@@ -71,7 +76,7 @@ def solve(
     as_json: shared.AsJson = False,
 ) -> None:
     """Solve one instance, and print its roster. Ctrl-C returns the best so far."""
-    from ..benchmarks.attempt import Settings, default_threads
+    from ..benchmarks.attempt import Settings, default_threads, time_limit_for
     from ..benchmarks.methods import Reference
     from ..benchmarks.problems import load_problem, load_source, read_schedule
     from ..benchmarks.runner.alone import solve_alone
@@ -86,11 +91,13 @@ def solve(
     )
     problem = load_problem(source, scope, plan=plan)
     settings = Settings(
-        time_limit,
+        time_limit_for(time_limit, work_limit),
         default_threads() if threads is None else threads,
         seed,
         dict(map(_option, option or ())),
         None if start is None else read_schedule(problem, start, data),
+        gap or 0.0,
+        work_limit,
     )
     theirs = [path for path in (start, against) if path and path.suffix.lower() != ".json"]
     check_outputs(out or [], plot, [Path(instance), *theirs])
@@ -105,7 +112,7 @@ def solve(
     if write_model:
         note(_write_model(problem, write_model, settings.options))
 
-    line = SolveLine(method, time_limit)
+    line = SolveLine(method, settings.time_limit)
     with line.shown():
         task = Task(problem, Reference(method), method, settings, memory_mb, interactive=True)
         result = solve_alone(task, line.update)

@@ -16,7 +16,7 @@ def changes(pairs: Sequence[Pair], machine: float | None) -> Iterator[str]:
         return sorted(cell for cell in cells if cell[1] != cell[2])
 
     yield from _of_versions(pairs)
-    for column in ("solver", "options"):
+    for column in ("solver", "options", "stop_at"):
         for method, before, after in differing(column):
             yield f"The {column} of {method}: {before or 'none'} -> {after or 'none'}"
     for before, after in sorted({cell[1:] for cell in differing("cpu")}):

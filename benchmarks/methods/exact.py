@@ -62,7 +62,11 @@ def _exact(
 
 
 def _textbook(backend: str) -> Method:
-    solver = partial(models.textbook, backend=backend)
+    def solver(problem: Problem, context: Context) -> Answer:
+        if context.work_limit is not None:
+            raise InputError(f"The solver {backend} counts no work. Give it a time limit instead.")
+        return models.textbook(problem, context, backend)
+
     return _exact(solver, models.TEXTBOOK_OPTIONS, backend, _PACKAGES.get(backend, ("pulp",)))
 
 

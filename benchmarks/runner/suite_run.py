@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ...problem import InputError
 from ..best_known.record import Record, read_record
 from ..store import read_runs
-from ..store.rows import Row, key_of, mention
+from ..store.rows import Row, key_of, mention, stop_at_text
 from ..store.staleness import stale_rows
 from ..store.writing import Store
 from ..suites import Selection, read_suite
@@ -47,6 +47,8 @@ def run_suite(
     redo: Iterable[str] = (),
     time_limit: float | None = None,
     threads: int | None = None,
+    gap: float | None = None,
+    work_limit: float | None = None,
     registry: str | Path | None = None,
     keep_old: bool = False,
     on_progress: Progress | None = None,
@@ -69,7 +71,7 @@ def run_suite(
     if registry is not None and not Path(registry).is_dir():
         raise InputError(f"{registry} is not a folder. Give one of best-known schedules.")
     again = Selection(redo, (*KEYS, "status"))
-    overrides = {"time_limit": time_limit, "threads": threads}
+    overrides = {"time_limit": time_limit, "threads": threads, "gap": gap, "work_limit": work_limit}
     runs = read_suite(suite).runs(
         Selection(only),
         None if data is None else Path(data),
@@ -131,6 +133,9 @@ def _missing(
         meaning = (row["solver"], row["options"])
         if meanings.get(row["method"], meaning) != meaning:
             raise _changed(store, "method", row, "another solver or other options")
+        run = wanted.get(key_of(row))
+        if run and stop_at_text(run.task.settings.stop_at) != row["stop_at"]:
+            raise _changed(store, "method", row, "another gap or work limit")
     stale = stale_rows(
         (row for key, row in kept.items() if key in wanted),
         lambda label: methods[label].task.method.load().all_versions(),

@@ -45,8 +45,8 @@ def read_result(folder: str | Path, row: Any) -> Result:
     known = {name: value for name, value in cells.items() if value == value and value is not None}
     stored = _stored_schedule(Path(folder), known.get("schedule", ""))
     try:
-        options, versions = (
-            json.loads(known.get(name) or "{}") for name in ("options", "versions")
+        options, versions, stop_at = (
+            json.loads(known.get(name) or "{}") for name in ("options", "versions", "stop_at")
         )
         trace = tuple(TracePoint(*point) for point in json.loads(known.get("trace") or "[]"))
     except (ValueError, TypeError):
@@ -67,6 +67,7 @@ def read_result(folder: str | Path, row: Any) -> Result:
         details=stored.get("details", {}),
         versions=versions,
         trace=trace,
+        stop_at=stop_at,
     )
 
 

@@ -47,6 +47,7 @@ COLUMNS: dict[str, type] = {
     "cpu": str,
     "schedule": str,
     "format": int,
+    "stop_at": str,
     "trace": str,
 }
 REQUIRED = ("instance", "scope", "method", "seed", "status", "cost", "bound", "gap", "seconds")
@@ -81,9 +82,14 @@ def row_of(result: Result, **measured: Any) -> Row:
         "versions": compact_json(dict(result.versions)),
         "schedule": "" if result.solution is None else _schedule_path(row),
         "format": FORMAT,
+        "stop_at": stop_at_text(result.stop_at),
         "trace": compact_json([_rounded(point) for point in thinned(result.trace)]),
         **measured,
     }
+
+
+def stop_at_text(limits: Mapping[str, float]) -> str:
+    return compact_json(dict(limits)) if limits else ""
 
 
 def thinned(trace: Sequence[TracePoint]) -> list[TracePoint]:

@@ -66,6 +66,8 @@ GROUP: dict[str, Rule] = {
         "a table of rules, or a list of them",
     ),
     "time_limit": (lambda v: _is_seconds(v) and v > 0, "seconds, above 0"),
+    "gap": (lambda v: _is_seconds(v) and v < 1, "a share under 1, such as 0.01 for 1%"),
+    "work_limit": (lambda v: _is_seconds(v) and v > 0, "units of about a second, above 0"),
     "threads": (_whole(1, MAX_THREADS), f"a whole number from 1 to {MAX_THREADS}"),
     "memory_mb": (_whole(1, 2**30), "whole megabytes"),
     "grace": _SECONDS,

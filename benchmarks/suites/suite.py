@@ -11,10 +11,10 @@ from typing import Any
 from ...problem import InputError, Problem
 from ...problem.files.text import read_toml
 from .. import catalogue
-from ..attempt import Settings
+from ..attempt import Settings, time_limit_for
 from ..methods import Method, Reference, reference_to
 from ..runner.task import Run, Task
-from ..store.rows import Key, key_of
+from ..store.rows import Key, key_of, mention
 from . import keys
 from .instances import Loader, tag
 from .selection import Selection
@@ -23,7 +23,9 @@ _DEFAULTS: dict[str, Any] = {
     "scopes": ["joint"],
     "seeds": [0],
     "rules": {},
-    "time_limit": 60,
+    "time_limit": None,
+    "gap": 0.0,
+    "work_limit": None,
     "threads": 1,
     "memory_mb": 8192,
     "grace": None,
@@ -55,7 +57,12 @@ class Suite:
                 with _within(f"{self.path}, group {group['name']}"):
                     for run in self._runs_of(group | overrides, loader, only):
                         _one_meaning(meanings, run.task)
-                        runs.setdefault(key_of(run.identity), run)
+                        first = runs.setdefault(key_of(run.identity), run)
+                        if first.task.settings.stop_at != run.task.settings.stop_at:
+                            raise InputError(
+                                f"{mention(run.identity)} is also in group {first.group}, with "
+                                "another gap or work limit. Give the method a label in one."
+                            )
         if not runs:
             raise InputError(
                 f"No run of {self.path} is selected. Check the patterns of --only, and that the "
@@ -124,7 +131,14 @@ class _Entrant:
         if self._method.applies is None or self._method.applies(problem):
             group = self.group
             for seed in self.seeds:
-                settings = Settings(group["time_limit"], group["threads"], seed, self.options)
+                settings = Settings(
+                    time_limit_for(group["time_limit"], group["work_limit"]),
+                    group["threads"],
+                    seed,
+                    self.options,
+                    gap=group["gap"],
+                    work_limit=group["work_limit"],
+                )
                 limits = group["memory_mb"], group["grace"]
                 yield Task(problem, self.reference, self.label, settings, *limits)
 

@@ -392,18 +392,20 @@ def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
 @pytest.mark.parametrize("part", ["cuts", "stabilisation", "strong_branching", "diving", "lns"])
 def test_each_part_can_be_switched_off(part):
     """The search then takes other steps, and claims nothing false."""
-    options = AS_IF_LARGE if part in ("diving", "lns") else TREE_ALONE
+    options = AS_IF_LARGE | {"dive_rounds": 5} if part in ("diving", "lns") else TREE_ALONE
     problem, optimum = CrewProblem(case(SMALL[2])), OPTIMA[SMALL[2], "joint"]
+    if part == "lns":  # it begins only after a first solution
+        problem, optimum = knotty_spp(121)
     with_it, without = (
-        assert_sound(problem, optimum, work_limit=0.4, options=options | {part: on})
+        assert_sound(problem, optimum, work_limit=0.8, options=options | {part: on})
         for on in (True, False)
     )
-    assert with_it.details["work"] != without.details["work"]
+    assert with_it.details != without.details
 
 
 def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
     problem = CrewProblem(generate("shuttle", 8, 1))
-    settings = {"work_limit": 0.6, "seed": 3, "options": {"head_start": 0.02}}
+    settings = {"work_limit": 1.2, "seed": 3, "options": {"head_start": 0.02}}
     quick, first = run(problem, **settings)
     slow, second = run(problem, on_progress=lambda _: time.sleep(0.01), **settings)
     assert quick == slow

@@ -165,7 +165,7 @@ class LargeNeighbourhoodSearch:
         yield from self._search(node, relaxation, None, own, (self._budget.work - began) / 4)
 
     def _construct(self, dives: bool) -> Generator[None, None, tuple[Columns | None, Relaxation]]:
-        """A solution from the main tree's latest node, if one is found, and the relaxation that led to it."""
+        """A solution from the main tree's latest node, if one is found, and the last relaxation."""
         (node, relaxation), params = self._tree.latest, self._params
         own, work = Incumbent(node.formulation, self._offer), math.inf
         if dives and params.diving:
