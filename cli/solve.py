@@ -116,7 +116,7 @@ def solve(
     with line.shown():
         task = Task(problem, Reference(method), method, settings, memory_mb, interactive=True)
         result = solve_alone(task, line.update)
-    seconds = min(max(time_limit, 3), 20) if explain_limit is None else explain_limit
+    seconds = min(max(settings.time_limit, 3), 20) if explain_limit is None else explain_limit
     if seconds and lacks_schedule(problem, result):
         note(f"{method} has no schedule. Looking for the cause, for up to {seconds:g} s.")
         result = explained(problem, result, seconds)

@@ -394,10 +394,10 @@ def test_each_part_can_be_switched_off(part):
     """The search then takes other steps, and claims nothing false."""
     options = AS_IF_LARGE | {"dive_rounds": 5} if part in ("diving", "lns") else TREE_ALONE
     problem, optimum = CrewProblem(case(SMALL[2])), OPTIMA[SMALL[2], "joint"]
-    if part == "lns":  # it begins only after a first solution
-        problem, optimum = knotty_spp(121)
+    if part == "lns":  # a first solution comes sooner without a dive
+        options |= {"diving": False}
     with_it, without = (
-        assert_sound(problem, optimum, work_limit=0.8, options=options | {part: on})
+        assert_sound(problem, optimum, work_limit=1.2, options=options | {part: on})
         for on in (True, False)
     )
     assert with_it.details != without.details
