@@ -8,11 +8,11 @@ from typing import Any
 from ..atomic import replacing
 from ..base import Solution
 from ..errors import InputError
-from ..files.text import read_text
+from ..files.text import read_text, whole
 from .problem import BdspProblem
 
 _LEG_KEYS = ("tour", "start", "end", "startPos", "endPos")
-_CELLS = {"0": False, "0.0": False, "1": True, "1.0": True}
+_CELLS = {"0": False, "1": True}
 
 
 def read_bdsp(path: str | Path) -> BdspProblem:
@@ -80,18 +80,24 @@ def bdsp_document(problem: BdspProblem) -> dict[str, Any]:
 def parse_matrix(problem: BdspProblem, text: str, source: object) -> Solution:
     """The duties of a schedule's CSV: a row for each duty, with 1 in the columns of its legs.
 
-    Blank rows and rows of zeros hold no duty. `source` names the text in messages.
+    Blank rows, rows of zeros, and titles above the first row hold no duty. Semicolons, tabs or
+    bars may stand for the commas. `source` names the text in messages.
     """
-    duties, count = [], len(problem.legs)
+    duties: list[list[int]] = []
+    count = len(problem.legs)
+    delimiter = max(",;\t|", key=text.count)
     for line, row in enumerate(text.split("\n"), 1):
-        cells = [cell.strip().strip('"') for cell in row.split(",")]
-        if not any(cells):
+        cells = [whole(cell.strip().strip('"')) for cell in row.split(delimiter)]
+        while cells and not cells[-1]:
+            cells.pop()
+        is_title = not duties and 2 * sum(cell in _CELLS for cell in cells) < len(cells)
+        if is_title or row.startswith("```"):
             continue
         for column, cell in enumerate(cells, 1):
             if cell not in _CELLS:
                 raise InputError(
                     f"{source}, line {line}, column {column}: {cell[:20]!r} is not 0 or 1. Give a "
-                    "row for each duty and a column for each leg, with commas and no headings."
+                    "row for each duty and a column for each leg."
                 )
         legs = [leg for leg, cell in enumerate(cells) if _CELLS[cell]]
         if legs and len(cells) != count:

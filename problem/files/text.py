@@ -31,6 +31,11 @@ _MARKS = (
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f]")
 _TYPESET = str.maketrans("“”„‘’，＝［］\u00a0\u3000", '"""\'\',=[]  ')
+_BARE_KEY = re.compile(
+    r"""  "[^"\n]*" | '[^'\n]*' | \#.*  # Text and comments are passed over.
+    | (?P<before> (^|[{,]) [ \t]* ) (?P<key> [\w*][\w*. \t-]{0,200} ) (?= = )""",
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -151,13 +156,13 @@ def _code_page(sample: bytes) -> str:
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
-    """A TOML file's keys. Quotation marks and spaces that an editor has typeset are forgiven."""
+    """A TOML file's keys. Typeset marks are forgiven, and so are keys that lack their quotes."""
     text = read_text(path)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         try:
-            return tomllib.loads(text.translate(_TYPESET | _INVISIBLE))
+            return tomllib.loads(_BARE_KEY.sub(_quoted, text.translate(_TYPESET | _INVISIBLE)))
         except (ValueError, RecursionError):
             number = re.search(r"at line (\d+)", str(error))
             line = text.split("\n")[int(number[1]) - 1] if number else text.strip().split("\n")[-1]
@@ -165,6 +170,14 @@ def read_toml(path: str | Path) -> dict[str, Any]:
                 f"{path} is not TOML: {error}: {line.strip()[:60]!r}. Write each key once, as "
                 'key = value, with a point in numbers (2.5) and text and times in quotes ("11:00").'
             ) from None
+
+
+def _quoted(key: re.Match[str]) -> str:
+    """A key in quotation marks, which TOML asks for round `塘坑`, `*` or `Main St`."""
+    if key["key"] is None:
+        return key[0]
+    parts = re.split(r"\.(?=\S)", key["key"].strip())
+    return key["before"] + ".".join(f'"{part.strip()}"' for part in parts)
 
 
 def tidy(text: str) -> str:

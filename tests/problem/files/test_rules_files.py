@@ -76,3 +76,16 @@ def test_the_rules_beside_a_table_name_its_places(saved, tmp_path):
         read_instance(table)
     with pytest.raises(InputError, match="other.toml: there is no such file"):
         read_instance(table, tmp_path / "other.toml")
+
+
+def test_places_as_keys_need_no_quotes(saved):
+    content = """
+        depots = ["a, b = c"]  # x y = z
+        sign_off = { 塘坑 = 5, * = 2 }
+        weights.rest = 3
+        [sign_on]
+        St. John Süd = 10
+    """
+    rules = read_rules(saved(content))
+    assert dict(rules.sign_off) == {"塘坑": 300, "*": 120} and rules.weights.rest == 3
+    assert rules.sign_on == (("St. John Süd", 600),) and rules.depots == ("a, b = c",)
