@@ -59,6 +59,7 @@ if TYPE_CHECKING:
     from .problem import read_instance as read_instance
     from .problem import read_rules as read_rules
     from .problem import write_instance as write_instance
+    from .problem.crew.evaluator import DutyEvaluator as DutyEvaluator
 
 _HOMES = {
     "Answer": ".problem",
@@ -67,6 +68,7 @@ _HOMES = {
     "CrewProblem": ".problem",
     "CustomRule": ".problem",
     "Diagnosis": ".benchmarks.diagnosis",
+    "DutyEvaluator": ".problem.crew.evaluator",
     "InputError": ".problem",
     "InputWarning": ".problem",
     "Instance": ".problem",

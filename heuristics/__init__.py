@@ -1,6 +1,19 @@
-"""The paper's heuristic: the "improved Dijkstra" construction and the discrete particle swarm."""
+"""Methods that use no LP: the paper's construction and swarm, and simulated annealing."""
 
-from .methods import dijkstra, dpso, warm_up
-from .options import DPSO_OPTIONS
+from dataclasses import asdict
 
-__all__ = ["DPSO_OPTIONS", "dijkstra", "dpso", "warm_up"]
+from .annealing.parameters import AnnealParameters
+from .annealing.search import anneal, warm_up_anneal
+from .methods import dijkstra, dpso
+from .methods import warm_up as warm_up_dpso
+from .swarm_parameters import DPSO_OPTIONS
+
+__all__ = ["ANNEAL_OPTIONS", "DPSO_OPTIONS", "anneal", "dijkstra", "dpso", "warm_up"]
+
+ANNEAL_OPTIONS = asdict(AnnealParameters())
+
+
+def warm_up() -> None:
+    """Compile every heuristic's kernels, or load them from the cache, so that no run waits."""
+    warm_up_dpso()
+    warm_up_anneal()

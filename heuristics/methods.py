@@ -15,9 +15,9 @@ from ..problem.crew.problem import CrewProblem, plan_solution, schedule_solution
 from ..problem.crew.segments import Segment
 from ..problem.errors import InputError, TooLargeError
 from ..problem.method import Answer, Context
-from .options import Options, read_options
 from .plans import Choice, Cutting, adjustments, by_chain, chain_by_chain, first_plan, odometer
 from .swarm import Best, first_particle, fly
+from .swarm_parameters import Options, read_options
 
 _MOST_CELLS = 100_000_000
 """Particles times segments; each takes eight bytes."""

@@ -13,8 +13,8 @@ import numpy as np
 from ..problem.crew.compiled import ILLEGAL, SegmentTable
 from ..problem.jit import tight_kernel
 from ..problem.method import Context
-from .options import Options
 from .particle import NONE, STRANDED, Duties, construct, improve, room_for
+from .swarm_parameters import Options
 
 # A batch holds about this many pairs of segments: hundredths of a second between looks at the
 # clock. Under a hundredth of that, handing work to a thread costs more than it saves.

@@ -1,4 +1,4 @@
-"""The paper's heuristics as methods."""
+"""The heuristics as methods: the paper's two, and `anneal`."""
 
 from ... import heuristics
 from ...problem import CrewProblem, Problem
@@ -13,4 +13,9 @@ def _is_crew(problem: Problem) -> bool:
 _PACKAGES = ("numpy", "numba")
 
 dijkstra = Method(heuristics.dijkstra, {}, WarmUp(construction_steps), _is_crew, _PACKAGES)
-dpso = Method(heuristics.dpso, heuristics.DPSO_OPTIONS, heuristics.warm_up, _is_crew, _PACKAGES)
+dpso = Method(
+    heuristics.dpso, heuristics.DPSO_OPTIONS, heuristics.warm_up_dpso, _is_crew, _PACKAGES
+)
+anneal = Method(
+    heuristics.anneal, heuristics.ANNEAL_OPTIONS, heuristics.warm_up_anneal, _is_crew, _PACKAGES
+)

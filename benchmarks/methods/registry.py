@@ -23,6 +23,7 @@ BUILT_IN = {
     "cpsat": (f"{__package__}.exact:cpsat", "every legal column, given to OR-Tools CP-SAT"),
     "dijkstra": (f"{__package__}.paper:dijkstra", "the paper's basic plan and constructed duties"),
     "dpso": (f"{__package__}.paper:dpso", "the paper's particle swarm and plan adjustment"),
+    "anneal": (f"{__package__}.paper:anneal", "simulated annealing over duties and cuts"),
 }
 
 

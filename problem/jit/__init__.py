@@ -25,7 +25,12 @@ def tight_kernel(function: Function) -> Function:
     return _compiled(function, counts_references=False)
 
 
-def _compiled(function: Function, counts_references: bool) -> Function:
+def inline_kernel(function: Function) -> Function:
+    """A `tight_kernel` that is copied into each caller, where passing it many arrays costs time."""
+    return _compiled(function, counts_references=False, inline=True)
+
+
+def _compiled(function: Function, counts_references: bool, inline: bool = False) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    return cast(Function, Kernel(function, counts_references))
+    return cast(Function, Kernel(function, counts_references, inline))

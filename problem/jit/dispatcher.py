@@ -25,9 +25,9 @@ class Kernel(CPUDispatcher):
             What was compiled for Python to call is in numba's own `overloads`.
     """
 
-    def __init__(self, function: Callable[..., Any], counts_references: bool) -> None:
+    def __init__(self, function: Callable[..., Any], counts_references: bool, inline: bool) -> None:
         options = {"nopython": True, "nogil": True, "error_model": "numpy"}
-        options |= {"no_cfunc_wrapper": True, "_nrt": counts_references}
+        options |= {"no_cfunc_wrapper": True, "_nrt": counts_references, "forceinline": inline}
         super().__init__(function, targetoptions=options)
         self.parts: dict[tuple[types.Type, ...], compiler.CompileResult] = {}
         self._cache = KernelStore(self)
