@@ -26,7 +26,7 @@ from .network import (
     ride_between,
 )
 
-WINDOW_MINUTES = 12
+WINDOW_MINUTES = 45
 
 ALPHA, BETA = np.array(
     [(0, 0), (0.6, 0), (1.3, 0), (2, 0), (3.2, 0), (1, 1), (2, 1), (2, 2)], np.float32

@@ -19,7 +19,6 @@ LABEL = np.dtype(
         ("bound", np.float64),  # no duty that is still to be made from it has a lower reduced cost
         ("made", np.float64),  # its extensions with a bound under this have been made
         ("spent", np.float64),  # the reduced cost, without pay, span and the last leg's value
-        ("at_risk", np.float64),  # the penalties of the cuts that one more leg could set off
         ("sign_on", np.int64),
         ("node", np.int32),
         ("parent", np.int32),
@@ -123,10 +122,11 @@ def completion_bound(label: Record, window: Record, tables: np.ndarray) -> float
 
 
 @tight_kernel
-def dominates(a: Record, b: Record, leg: Record, window: Record) -> bool:
-    """Whether each way to finish `b` within its case also finishes `a`, at no more reduced cost.
+def advantage(a: Record, b: Record, leg: Record, window: Record) -> float:
+    """How much cheaper `a` surely is than `b`, if both are finished in the same way, but for cuts.
 
-    Both labels have the same first leg, and `b` is at `leg`.
+    It is minus infinity unless every way to finish `b` within its case also finishes `a`. Both
+    labels have the same first leg, and `b` is at `leg`.
     """
     if (
         a.node != b.node
@@ -141,14 +141,14 @@ def dominates(a: Record, b: Record, leg: Record, window: Record) -> bool:
         or a.may_owe > b.owes
         or a.drive > max(b.drive, rules.MAX_DRIVE - (window.latest - leg.end))
     ):
-        return False
+        return -np.inf
     extra_work = max(0, b.most_unpaid - a.least_unpaid - (a.split_time - b.split_time))
     most_work = window.latest - a.sign_on - a.split_time - a.least_unpaid
     if most_work > rules.LONG_DAY and a.rest_time < b.rest_time:
-        return False
+        return -np.inf
     if extra_work and most_work > (
         rules.MAX_WORK if a.rest_time >= rules.LONG_DAY_REST else rules.LONG_DAY
     ):
-        return False
+        return -np.inf
     extra_pay = 2 * min(extra_work, max(0, most_work - rules.PAID_MINIMUM))
-    return a.spent + a.at_risk + extra_pay <= b.spent
+    return b.spent - a.spent - extra_pay

@@ -26,8 +26,8 @@ from .completion import (
 )
 from .labels import (
     LABEL,
+    advantage,
     completion_bound,
-    dominates,
     extend,
     is_viable,
     linear_cost,
@@ -56,7 +56,7 @@ BAND = 40.0
 HASHES = 1 << 14
 MEAN_LEGS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
-SECONDS_PER_CALL, SECONDS_PER_CELL, SECONDS_PER_STEP = 3e-4, 6e-7, 3e-8
+SECONDS_PER_CALL, SECONDS_PER_CELL, SECONDS_PER_STEP = 1e-3, 1.5e-6, 7e-8
 """The counted work of a call, of one cell of the tables, and of one step of the search."""
 
 
@@ -73,6 +73,8 @@ class _Room(NamedTuple):
     """The `linear_cost` of the label that is being extended, by multiplier."""
     held: np.ndarray
     """By cut, how many of its legs that label holds."""
+    rival_held: np.ndarray
+    """The same for a label that may dominate it."""
     last_legs: np.ndarray
     """By cut, the number of its last leg."""
     steps: np.ndarray
@@ -129,6 +131,7 @@ class BusPricer:
             np.empty(self._depth + 1, np.int32),
             np.empty(MULTIPLIERS),
             np.zeros(len(last_legs), np.int64),
+            np.zeros(len(last_legs), np.int64),
             last_legs,
             np.zeros(1, np.int64),
         )
@@ -142,7 +145,6 @@ class BusPricer:
         starts = found.starts[: max(count, 0) + 1].copy()
         legs, costs = found.items[: starts[-1]].copy(), found.costs[: len(starts) - 1].copy()
         work = SECONDS_PER_CELL * len(bounds.tables) + SECONDS_PER_STEP * int(room.steps[0])
-        self.stats = len(bounds.tables), int(room.steps[0])
         return Priced(
             Columns(starts, legs, costs), found.least, SECONDS_PER_CALL + work
         ), count >= 0
@@ -189,22 +191,19 @@ def _search(
                 at, size = heap[0], _pop(heap, size, labels)
             label = labels[at]
             leg, window = nodes[label.node], bounds.windows[label.window]
-            is_new = label.made == -np.inf
-            if is_new and not is_listing and _is_dominated(room, at, leg, window):
-                continue
-
             begin, ancestor = len(path), at
             while ancestor >= 0:
                 begin -= 1
                 path[begin], ancestor = labels[ancestor].node, labels[ancestor].parent
-            duty = path[begin:]
-            earned = nodes[first].opening
+            duty, earned = path[begin:], nodes[first].opening
             for node in duty:
                 penalty = enter_cuts(prices.cuts, prices.penalties, room.held, nodes[node].number)
                 earned += nodes[node].value - penalty
-            label.at_risk = _at_risk(nodes, prices, room, duty)
+            is_new = label.made == -np.inf
+            is_kept = is_listing or not is_new or not _is_dominated(nodes, prices, room, at, window)
 
-            if is_new and not label.splits and window.earliest <= leg.sign_off <= window.latest:
+            may_end = not label.splits and window.earliest <= leg.sign_off <= window.latest
+            if is_new and is_kept and may_end:
                 cost, kind = duty_cost(nodes, net.distances, duty)
                 reduced = cost - earned - leg.closing
                 if reduced < best and (kind == label.kind if is_listing else kind != ILLEGAL):
@@ -218,11 +217,12 @@ def _search(
                     found.starts[columns + 1], found.costs[columns] = filled + len(duty), cost
                     columns += 1
 
-            reach = best if is_listing else min(best, label.bound + BAND + margin)
-            count, label.bound = _expand(net, bounds, prices, margin, room, at, reach, count)
-            label.made = reach
-            if label.bound < best and not is_listing:
-                size = _push(heap, size, labels, at)
+            if is_kept:
+                reach = best if is_listing else min(best, label.bound + BAND + margin)
+                count, label.bound = _expand(net, bounds, prices, margin, room, at, reach, count)
+                label.made = reach
+                if label.bound < best and not is_listing:
+                    size = _push(heap, size, labels, at)
             for node in duty:
                 leave_cuts(prices.cuts, room.held, nodes[node].number)
         for at in range(count):
@@ -353,33 +353,43 @@ def _expand(
 
 
 @tight_kernel
-def _at_risk(nodes: np.ndarray, prices: Prices, room: _Room, duty: np.ndarray) -> float:
-    """The penalties of the cuts of which the duty holds one leg, and that have a later leg."""
-    cuts, total, last = prices.cuts, 0.0, nodes[duty[-1]].number
-    for node in duty:
-        for k in range(cuts.starts[nodes[node].number], cuts.starts[nodes[node].number + 1]):
-            if room.held[cuts.ids[k]] == 1 and room.last_legs[cuts.ids[k]] > last:
-                total += prices.penalties[cuts.ids[k]]
-    return total
-
-
-@tight_kernel
 def _hash(label: np.record) -> int:
     case = 6 * label.window + 2 * label.kind + label.splits
     return (label.node + 2731 * case) & (HASHES - 1)
 
 
 @tight_kernel
-def _is_dominated(room: _Room, at: int, leg: np.record, window: np.record) -> bool:
+def _is_dominated(
+    nodes: np.ndarray, prices: Prices, room: _Room, at: int, window: np.record
+) -> bool:
     """Whether an extended label dominates label `at`. If none does, it is noted as extended."""
     label = room.labels[at]
+    leg = nodes[label.node]
     rival = label.rival = room.extended[_hash(label)]
     while rival >= 0:
-        if dominates(room.labels[rival], label, leg, window):
+        lead = advantage(room.labels[rival], label, leg, window)
+        if lead >= 0 and (not len(room.held) or lead >= _at_risk(nodes, prices, room, rival)):
             return True
         rival = room.labels[rival].rival
     room.extended[_hash(label)] = at
     return False
+
+
+@tight_kernel
+def _at_risk(nodes: np.ndarray, prices: Prices, room: _Room, rival: int) -> float:
+    """The penalties that a later leg could set off for the rival, and not for the label in hand."""
+    cuts, labels, held, total = prices.cuts, room.labels, room.rival_held, 0.0
+    last = nodes[labels[rival].node].number
+    for is_counted in (False, True):
+        ancestor = rival
+        while ancestor >= 0:
+            number, ancestor = nodes[labels[ancestor].node].number, labels[ancestor].parent
+            for k in range(cuts.starts[number], cuts.starts[number + 1]):
+                cut = cuts.ids[k]
+                if is_counted and held[cut] == 1 != room.held[cut] and room.last_legs[cut] > last:
+                    total += prices.penalties[cut]
+                held[cut] = 0 if is_counted else held[cut] + cuts.rows[k]
+    return total
 
 
 @tight_kernel
