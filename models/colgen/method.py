@@ -49,8 +49,8 @@ def colgen(problem: Problem, context: Context) -> Answer:
         "handed_over": search.sub_mip.solved,
         "work": round(context.work, 3),
     }
-    if np.isfinite(search.root_bound):
-        details["root_bound"] = round(search.root_bound / problem.scale, 4)
+    if np.isfinite(root_bound := search.root[1].duals.bound):
+        details["root_bound"] = round(root_bound / problem.scale, 4)
     if best.columns is None and best.is_proven:
         return Answer(infeasible=True, details=details)
     return Answer(

@@ -36,9 +36,8 @@ def branch_and_price(
         budget.halt[0] = True
 
     def lns_steps(number: int) -> Iterator[None]:
-        tree, rng = search.tree, np.random.default_rng([abs(seed), number])
-        assert tree is not None
-        yield from LargeNeighbourhoodSearch(tree, best, params, budget, rng).steps()
+        rng = np.random.default_rng([abs(seed), number])
+        yield from LargeNeighbourhoodSearch(search, best, params, budget, rng).steps()
 
     def run_lns(number: int) -> None:
         while not lns_may_start.is_set():
@@ -66,9 +65,9 @@ def branch_and_price(
                 if lns_may_start.is_set():
                     work = budget.work - before
                     credit += work * (progress.tree_share(work, threads) - proves)
-                elif search.tree is not None:
+                elif search.has_guide:
                     # The first nodes fix the number of columns, which makes them better guides.
-                    alone = params.head_start * (1 if search.tree.nodes >= 3 else 5)
+                    alone = params.head_start * (1 if search.tree and search.tree.nodes >= 3 else 5)
                     if budget.work - began > alone:
                         lns_may_start.set()
         finally:

@@ -17,12 +17,9 @@ from metrocrew.models.backends import BACKENDS
 from metrocrew.models.backends.process import Worker
 from metrocrew.models.colgen.budget import Budget
 from metrocrew.models.colgen.incumbent import Incumbent
-from metrocrew.models.colgen.master.base import Relaxation
-from metrocrew.models.colgen.master.simplex import SimplexMaster
-from metrocrew.models.colgen.node import Node
 from metrocrew.models.colgen.parameters import ColgenParameters
 from metrocrew.models.colgen.primal.lns import LargeNeighbourhoodSearch
-from metrocrew.models.colgen.tree.branch_and_bound import Tree
+from metrocrew.models.colgen.tree.search import TreeSearch
 from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import (
     Context,
@@ -377,12 +374,14 @@ def test_a_large_joint_problem_with_a_piece_that_no_duty_can_hold_is_proven_infe
 def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
     problem, params = CrewProblem(case(name), "duties"), ColgenParameters(dive_items=0)
     formulation, budget = formulation_of(problem), Budget()
-    root, best = Node.root(formulation), Incumbent(formulation)
-    start = Relaxation.initial(formulation)
-    master = SimplexMaster(root, params, budget)
-    tree = Tree(master, root, master.relax(root, start, np.inf), best, params)
-    rng = np.random.default_rng(0)
-    for _ in LargeNeighbourhoodSearch(tree, best, params, budget, rng).steps():
+    best = Incumbent(formulation)
+    guide = TreeSearch(Incumbent(formulation), params, budget, 0)
+    for _ in guide.steps():
+        if guide.tree:
+            break
+    for _ in LargeNeighbourhoodSearch(
+        guide, best, params, budget, np.random.default_rng(0)
+    ).steps():
         if best.columns is not None:
             break
     cost = problem.check(formulation.solution(best.columns)).cost

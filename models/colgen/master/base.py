@@ -60,6 +60,8 @@ class Relaxation(NamedTuple):
     """The duals that gave the best bound."""
     latest: Duals
     """The duals to go on from."""
+    is_paused: bool = False
+    """Whether the master has only paused, and should be given this relaxation to go on with."""
 
     @classmethod
     def initial(cls, formulation: Formulation) -> "Relaxation":
@@ -105,7 +107,10 @@ class RestrictedMaster(ABC):
 
     @abstractmethod
     def relax(self, node: Node, start: Relaxation, cutoff: float) -> Relaxation:
-        """Solve the node's LP by column generation, unless its bound reaches `cutoff` first."""
+        """Solve the node's LP by column generation, unless its bound reaches `cutoff` first.
+
+        A long solve may pause, so that the search can report and the heuristics get their turn.
+        """
 
     @abstractmethod
     def estimate(self, children: list[Node], parent: Relaxation) -> list[float]:

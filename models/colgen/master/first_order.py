@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -50,12 +51,12 @@ class FirstOrderMaster(RestrictedMaster):
         now = self.warm_start(node, start)
         if self._violates_count(node, start):
             # To change a count, every dual must move.
-            for moved in self.converge(
-                node, now, 25 * self.dual_scale(now), 8, 1e-2, pool_rounds=2
-            ):
-                now = moved
+            rounds = self.converge(node, now, 25 * self.dual_scale(now), pool_rounds=2)
+            for now, error in islice(rounds, 8):
                 if self.rounded_up(now.duals.bound) >= cutoff:
                     return now
+                if error <= 0.01:
+                    break
         limits = self.limits(node)
         for turn, weight in enumerate(NODE_WEIGHTS, 1):
             if turn % PRICING_INTERVAL:
@@ -72,34 +73,29 @@ class FirstOrderMaster(RestrictedMaster):
         node: Node,
         start: Relaxation,
         weight: float,
-        rounds: int,
-        tolerance: float,
         pool_rounds: int = 0,
-    ) -> Iterator[Relaxation]:
-        """Generate columns from a distant start, and give the relaxation after each round.
+    ) -> Iterator[tuple[Relaxation, float]]:
+        """Generate columns from a distant start, until the budget is spent.
 
-        The primal weight adapts so as to balance the primal and the dual error, as in PDLP
-        (Applegate and others, 2021).
+        After each call of the pricer it gives the relaxation, and its error as a share of its
+        value. The primal weight adapts so as to balance the primal and the dual error, as in
+        PDLP (Applegate and others, 2021).
 
         Args:
             weight: The first primal weight.
-            rounds: The most calls of the pricer.
-            tolerance: It ends sooner once the errors are this share of the LP's value.
             pool_rounds: The rounds that search only the pool, before each call of the pricer.
         """
         limits, steps = self.limits(node), FAR_STEPS * 3 // 5 if pool_rounds else FAR_STEPS
         fresh, now = self._priced(node, limits, self.warm_start(node, start))
-        for _ in range(rounds):
+        while not self.budget.is_spent:
             for _ in range(pool_rounds):
                 now, _ = self._step(node, limits, now, fresh, weight, steps)
                 fresh = self.pool.cheapest(self.prices(node, now.latest.values))
             now, infeasibility = self._step(node, limits, now, fresh, weight, steps)
             fresh, now = self._priced(node, limits, now)
-            yield now
             primal_error = infeasibility * self.dual_scale(now) + 1e-9
             dual_error = abs(now.value - now.latest.bound) + 1e-9
-            if self.budget.is_spent or primal_error + dual_error <= tolerance * abs(now.value):
-                return
+            yield now, (primal_error + dual_error) / (abs(now.value) + 1e-9)
             if 10 * dual_error < primal_error and np.abs(now.latest.values).max() >= self.big_m:
                 self.big_m = min(BIG_M_GROWTH * self.big_m, GREATEST_BIG_M)
             balance = min(10.0, max(0.1, 2 * primal_error / dual_error))

@@ -18,6 +18,7 @@ from .base import BIG_M_GROWTH, GREATEST_BIG_M, Duals, Relaxation, RestrictedMas
 from .dual_simplex import DualSimplex
 from .rows import MasterRows
 
+WORK_BETWEEN_PAUSES = 1.0
 PIVOTS_BETWEEN_CHECKS = 300
 """HiGHS returns after so many pivots, so that the budget can be looked at."""
 _DUAL, _PRIMAL = 1, 4
@@ -51,9 +52,11 @@ class SimplexMaster(RestrictedMaster):
         if node.is_blocked():
             return Relaxation.infeasible()
         limits = self._restrict(node)
-        centre = None if len(self.columns) else start.duals.at(self.rows.keys)
+        is_near = start.is_paused or not len(self.columns)
+        centre = start.duals.at(self.rows.keys) if is_near else None
         self._offer(node, start.columns)
-        best, strategy = Duals.none(), _DUAL
+        best, strategy = (start.duals, _PRIMAL) if start.is_paused else (Duals.none(), _DUAL)
+        pause_at, is_paused = self.budget.work + WORK_BETWEEN_PAUSES, False
         while True:
             primal, infeasible, value, duals = self._solve(node, strategy)
             fresh = Columns.of([], [])
@@ -72,6 +75,9 @@ class SimplexMaster(RestrictedMaster):
             settled = not len(fresh) or self.rounded_up(best.bound) >= value - 1e-6 * self._unit
             if self.rounded_up(best.bound) >= cutoff or self.budget.is_spent:
                 break
+            if not settled and self.budget.work > pause_at:
+                is_paused = True
+                break
             if not settled:
                 self._prune(duals)
                 self._append_columns(fresh)
@@ -81,8 +87,10 @@ class SimplexMaster(RestrictedMaster):
                 break
             strategy = _PRIMAL
         used = np.flatnonzero(primal > 1e-7)
-        relaxation = Relaxation(self.columns.take(used), primal[used], value, best, best)
+        relaxation = Relaxation(self.columns.take(used), primal[used], value, best, best, is_paused)
         self._prune(duals)
+        if is_paused:
+            self._append_columns(fresh)
         return relaxation
 
     def estimate(self, children: list[Node], parent: Relaxation) -> list[float]:

@@ -20,6 +20,7 @@ from ..master.first_order import FirstOrderMaster
 from ..node import COLUMN_COUNT, Node
 from ..parameters import ColgenParameters
 from ..tree.branch_and_bound import Tree
+from ..tree.search import TreeSearch
 from .diving import dive_on_columns, dive_on_items
 from .neighbourhoods import Neighbourhood, by_lp, by_time, by_train, reopen_reliefs
 
@@ -48,13 +49,13 @@ class LargeNeighbourhoodSearch:
 
     def __init__(
         self,
-        tree: Tree,
+        guide: TreeSearch,
         best: Incumbent,
         params: ColgenParameters,
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        self._tree, self._best, self._budget, self._rng = tree, best, budget, rng
+        self._guide, self._best, self._budget, self._rng = guide, best, budget, rng
         self._params = replace(
             params,
             strong_branching=False,
@@ -120,7 +121,7 @@ class LargeNeighbourhoodSearch:
         return operators
 
     def _explore(self, neighbourhood: Neighbourhood, operator: _Operator) -> Iterator[None]:
-        now, guide = self._best.columns, self._tree.latest[1]
+        now, guide = self._best.columns, self._guide.latest[1]
         assert now is not None
         node = neighbourhood(self._root, now, guide, operator.size, self._rng)
         finished = yield from self._search(node, guide, now)
@@ -128,7 +129,7 @@ class LargeNeighbourhoodSearch:
 
     def _dive_again(self, operator: _Operator) -> Iterator[None]:
         """Choose a part of the plan anew by a dive, and take the best of the old and the new."""
-        now, guide = self._best.columns, self._tree.latest[1]
+        now, guide = self._best.columns, self._guide.latest[1]
         assert now is not None
         size = min(1.0, operator.size * self._rng.uniform(0.4, 1.6))
         node = reopen_reliefs(self._root, now, guide, size, self._rng)
@@ -154,7 +155,7 @@ class LargeNeighbourhoodSearch:
 
     def _dive_on_columns(self, operator: _Operator) -> Iterator[None]:
         """Dive on all columns, each time more slowly than the last."""
-        node, relaxation = self._tree.root if self._counts_only else self._tree.latest
+        node, relaxation = self._guide.root if self._counts_only else self._guide.latest
         master, own = self._master(node), Incumbent(node.formulation, self._offer)
         began, rounds = self._budget.work, int(operator.size)
         operator.size *= SLOWING
@@ -166,7 +167,7 @@ class LargeNeighbourhoodSearch:
 
     def _construct(self, dives: bool) -> Generator[None, None, tuple[Columns | None, Relaxation]]:
         """A solution from the main tree's latest node, if one is found, and the last relaxation."""
-        (node, relaxation), params = self._tree.latest, self._params
+        (node, relaxation), params = self._guide.latest, self._params
         own, work = Incumbent(node.formulation, self._offer), math.inf
         if dives and params.diving:
             began, count = self._budget.work, round(relaxation.primal.sum())

@@ -60,8 +60,8 @@ class Tree:
         sub_mip: SubMip | None = None,
     ) -> None:
         self.nodes = 0
-        self.root = self.latest = top, start
-        """The top node and the last that was not pruned, with their relaxations."""
+        self.latest = top, start
+        """The last node that was not pruned, and its relaxation."""
         self._top, self._top_master, self._best = top, master, best
         self._params, self._budget, self._sub_mip = params, master.budget, sub_mip
         self._branching = StrongBranching()
@@ -93,7 +93,7 @@ class Tree:
         entry, self._next = self._next or heapq.heappop(self._open), None
         if entry.bound >= self._best.cost:
             return
-        self.nodes += 1
+        self.nodes += not entry.parent.is_paused
         self._budget.spend(1e-3)
         node, master, best = entry.node, entry.master, self._best
         if isinstance(master, FirstOrderMaster):
@@ -102,6 +102,9 @@ class Tree:
                 master = SimplexMaster(node, self._params, self._budget)
         relaxation = self._relax(master, entry)
         bound = max(entry.bound, master.rounded_up(relaxation.duals.bound))
+        if relaxation.is_paused:
+            self._next = _OpenNode(bound, bound, node, relaxation, master)
+            return
         if bound < best.cost:
             rounded = relaxation.columns.take(np.flatnonzero(relaxation.primal > 0.5))
             best.offer(Columns.joined([node.fixed, rounded]))
@@ -143,7 +146,8 @@ class Tree:
     ) -> Relaxation:
         params = self._params
         for _ in range(params.cut_rounds):
-            if master.rounded_up(relaxation.duals.bound) >= cutoff or self._budget.is_spent:
+            is_pruned = master.rounded_up(relaxation.duals.bound) >= cutoff
+            if is_pruned or relaxation.is_paused or self._budget.is_spent:
                 break
             triples = separate_subset_rows(
                 master.formulation, relaxation, params.cuts_per_round, params.cut_violation

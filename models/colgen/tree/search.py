@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...partition import Columns
 from ...pricing.listed import reduced_costs
 from ..budget import Budget
 from ..incumbent import Incumbent
-from ..master.base import Relaxation
+from ..master.base import Relaxation, RestrictedMaster
 from ..master.first_order import FirstOrderMaster
 from ..master.simplex import SimplexMaster
 from ..node import Node
@@ -21,6 +22,9 @@ from .sub_mip import SubMip
 REPAIR_INTERVAL, REPAIR_GAP = 8, 0.03
 """In one of so many rounds at the root, the duals are repaired if their bound is this share below
 the LP's value. That gives a useful bound early."""
+DENSE_ROOT = 4000
+"""A root LP with more entries in a basis than this is slow for the simplex method, so first-order
+steps take it ten times nearer to its optimum first."""
 
 
 class TreeSearch:
@@ -28,6 +32,11 @@ class TreeSearch:
 
     A large problem in which the items are still to be chosen, as in scope `joint`, stays with the
     first-order master.
+
+    Attributes:
+        root: The root node and its relaxation, as far as it has been solved.
+        has_guide: Whether that relaxation is good enough to guide the heuristics.
+        round_work: The work of the latest round of first-order column generation at the root.
     """
 
     def __init__(
@@ -36,46 +45,70 @@ class TreeSearch:
         self._best, self._params, self._budget = best, params, budget
         self.sub_mip = SubMip(params, seed)
         self.tree: Tree | None = None
-        self.root_bound, self.root_rounds = -math.inf, 0
-        self._root = Node.root(best.formulation)
-        self._first_order = FirstOrderMaster(self._root, params, budget)
-        self._relaxation = Relaxation.initial(best.formulation)
+        self.root = Node.root(best.formulation), Relaxation.initial(best.formulation)
+        self.has_guide, self.round_work = False, 0.0
+        self._first_order = FirstOrderMaster(self.root[0], params, budget)
+
+    @property
+    def latest(self) -> tuple[Node, Relaxation]:
+        """The last node that was not pruned, and its relaxation."""
+        return self.tree.latest if self.tree else self.root
 
     def steps(self) -> Iterator[None]:
         """Search, with a pause after each LP, until nothing is left to search."""
-        best, formulation, params = self._best, self._best.formulation, self._params
-        root, first_order = self._root, self._first_order
+        best, params, root = self._best, self._params, self.root[0]
         if root.is_blocked():
             best.raise_bound(math.inf)
             return
-        is_large = formulation.has_rivals and len(first_order.rows) > params.simplex_rows
-        rounds = params.root_rounds if is_large else max(10, formulation.covers**2 // 4000)
-        start, weight = self._relaxation, 1 + formulation.greatest_cost / 1200
-        converging = first_order.converge(root, start, weight, rounds, params.root_tolerance)
-        for self.root_rounds, start in enumerate(converging, 1):
-            self._relaxation, bound = start, start.duals.bound
-            is_far = bound < start.value - REPAIR_GAP * abs(start.value)
-            if is_far and self.root_rounds % REPAIR_INTERVAL == 0 and not self._budget.is_spent:
-                bound = first_order.repaired_bound(root, start)
-            best.raise_bound(first_order.rounded_up(bound))
-            yield
-        master = first_order if is_large else SimplexMaster(root, params, self._budget)
-        solved = master.relax(root, start, best.cost)
-        start = solved._replace(duals=max(start.duals, solved.duals, key=lambda duals: duals.bound))
-        self._relaxation, self.root_bound = start, start.duals.bound
-        best.raise_bound(master.rounded_up(self.root_bound))
+        master: RestrictedMaster = self._first_order
+        is_large = best.formulation.has_rivals and len(master.rows) > params.simplex_rows
+        yield from self._approach_root(is_large)
         if is_large:
             params = replace(params, plunge_gap=0.0, cuts=False)
-        self.tree = tree = Tree(master, root, start, best, params, self.sub_mip)
+        else:
+            master = SimplexMaster(root, params, self._budget)
+        solved = self.root[1]
+        while True:
+            solved = master.relax(root, solved, best.cost)
+            duals = max(self.root[1].duals, solved.duals, key=lambda each: each.bound)
+            best.raise_bound(master.rounded_up(duals.bound))
+            if not solved.is_paused:
+                break
+            yield
+        self.root, self.has_guide = (root, solved._replace(duals=duals)), True
+        self.tree = tree = Tree(master, *self.root, best, params, self.sub_mip)
         while not tree.is_finished and not best.is_proven:
             tree.step()
             best.raise_bound(tree.bound)
             yield
         best.raise_bound(tree.bound)
 
+    def _approach_root(self, is_large: bool) -> Iterator[None]:
+        master, params, (root, start) = self._first_order, self._params, self.root
+        most = params.root_rounds if is_large else max(10, master.covers**2 // 4000)
+        rounds = master.converge(root, start, 1 + root.formulation.greatest_cost / 1200)
+        began = self._budget.work
+        for number, (now, error) in enumerate(islice(rounds, most), 1):
+            self.root, self.round_work, bound = (
+                (root, now),
+                self._budget.work - began,
+                now.duals.bound,
+            )
+            if number % REPAIR_INTERVAL == 0 and bound < now.value - REPAIR_GAP * abs(now.value):
+                bound = master.repaired_bound(root, now)
+            self._best.raise_bound(master.rounded_up(bound))
+            self.has_guide |= error <= params.root_tolerance
+            yield
+            began = self._budget.work
+            entries = master.covers * len(now.columns.items) / max(1, len(now.columns))
+            is_dense = not is_large and entries > DENSE_ROOT
+            if error <= params.root_tolerance / (10 if is_dense else 1):
+                break
+        self.has_guide = True
+
     def promising_columns(self) -> Columns:
         """The columns that pricing has found for the root, by their reduced cost there."""
-        master, relaxation = self._first_order, self._relaxation
+        master, (root, relaxation) = self._first_order, self.root
         columns = Columns.joined([relaxation.columns, master.pool.columns])
-        prices = master.prices(self._root, relaxation.latest.at(master.rows.keys))
+        prices = master.prices(root, relaxation.latest.at(master.rows.keys))
         return columns.take(np.argsort(reduced_costs(columns, prices), kind="stable"))
