@@ -5,10 +5,11 @@ the LP already uses, so that all parts of the solution drift towards whole numbe
 perturbation grows only as fast as is needed, and a choice that turns out badly can still fade.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from ...partition import Columns
 from ...pricing.base import HELD
@@ -84,7 +85,7 @@ def dive_on_columns(
     """
     limits, now, scale = master.limits(node), start, master.dual_scale(start)
     strength, half, turn, progress = WEAKEST / 10, start.primal.sum() / 2, 0, 0.0
-    while progress < 1.5 and strength < 2 * STRONGEST and not master.budget.is_spent:
+    while progress < 1.2 and strength < 2 * STRONGEST and not master.budget.is_spent:
         loose = now.primal[now.primal < 0.9].sum()
         if loose < 3:
             whole = now.columns.take(np.flatnonzero(now.primal > 0.5))
@@ -104,11 +105,49 @@ def dive_on_columns(
         if (turn := turn + 1) % 10 == 0:
             yield
     fixed = np.flatnonzero(now.primal > 0.9)
-    for j in fixed[np.argsort(now.columns.costs[fixed])][:-UNFIXED_COLUMNS]:
-        column = now.columns.take(np.array([j]))
-        if node.allowed[column.items].all():
-            node = node.fixing(column)
-    return replace(node, count_limits=()), now
+    fixed = fixed[np.argsort(now.columns.costs[fixed])][:-UNFIXED_COLUMNS]
+    return _fixing(node, now.columns.take(fixed)), now
+
+
+def dive_by_fixing(
+    master: FirstOrderMaster, node: Node, start: Relaxation, best: Incumbent
+) -> Iterator[None]:
+    """Fix the columns that the LP uses most, solve again, and go on until all rows are covered.
+
+    This is the pure diving of Sadykov and others (2019), with a few first-order rounds in place of
+    each solve. It never backtracks, so it is quick, and may end with nothing to offer to `best`.
+    """
+    now, no_costs = start, np.zeros(len(node.allowed))
+    while node.uncovered().any():
+        if node.is_blocked() or master.budget.is_spent:
+            return
+        master = FirstOrderMaster(node, master.params, master.budget, master.pool)
+        now, limits = master.warm_start(node, now), master.limits(node)
+        scale = master.dual_scale(now)
+        for turn in range(2 * PRICING_INTERVAL):
+            calls_pricer = turn % PRICING_INTERVAL == 0
+            reward = WEAKEST / 2 * scale
+            now = master.perturbed_round(
+                node, limits, now, no_costs, scale, 50, calls_pricer, reward
+            )
+        if not len(now.columns):
+            return
+        most_used = np.argsort(-now.primal, kind="stable")
+        count = np.clip((now.primal > 0.9).sum() // 2, 1, None)
+        node = _fixing(node, now.columns.take(most_used[:count]))
+        yield
+    best.offer(node.fixed)
+
+
+def _fixing(node: Node, columns: Columns) -> Node:
+    """The node with these columns fixed, but for any that overlaps an earlier one."""
+    covers = sparse.csr_array(columns.incidence(len(node.allowed)).T @ node.formulation.holds)
+    is_free, kept = node.uncovered(), []
+    for j, rows in enumerate(np.split(covers.indices, covers.indptr[1:-1])[: len(columns)]):
+        if is_free[rows].all():
+            is_free[rows] = False
+            kept.append(j)
+    return node.fixing(columns.take(np.array(kept, np.int64)))
 
 
 def _fractionality(values: np.ndarray) -> float:

@@ -21,7 +21,7 @@ from ..node import COLUMN_COUNT, Node
 from ..parameters import ColgenParameters
 from ..tree.branch_and_bound import Tree
 from ..tree.search import TreeSearch
-from .diving import dive_on_columns, dive_on_items
+from .diving import dive_by_fixing, dive_on_columns, dive_on_items
 from .neighbourhoods import Neighbourhood, by_lp, by_time, by_train, reopen_reliefs
 
 DECAY = 0.85
@@ -161,6 +161,7 @@ class LargeNeighbourhoodSearch:
         operator.size *= SLOWING
         start = master.relax(node, relaxation, math.inf)
         node, relaxation = yield from dive_on_columns(master, node, start, rounds, self._rng, own)
+        yield from dive_by_fixing(master, node, relaxation, own)
         if self._best.columns is not None:
             own.offer(self._best.columns)
         yield from self._search(node, relaxation, None, own, (self._budget.work - began) / 4)
@@ -182,6 +183,7 @@ class LargeNeighbourhoodSearch:
                 node, relaxation = yield from dive_on_columns(
                     master, node, start, rounds, self._rng, own
                 )
+                yield from dive_by_fixing(master, node, relaxation, own)
             work = (1 + self._budget.work - began) * self._nodes / params.lns_nodes
         yield from self._search(node, relaxation, None, own, work)
         return own.columns, relaxation
