@@ -18,7 +18,7 @@ def page(name):
     return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["usage", "suites", "own-method"])
+@pytest.mark.parametrize("name", ["usage", "operators", "suites", "own-method"])
 def test_the_examples_work(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
