@@ -40,6 +40,7 @@ _LAYOUTS = (("piece",), ("train", "start"), ("segments",))
 """The columns, besides the duty, of which a table needs one set."""
 _NOBODY = {"", "-", "–", "—", "?", *NO_VALUE}
 _DITTO = {'"', "''", "〃", "同上", "do", "-do-", "ditto"}
+_TOTAL = re.compile(r"(totals?|sum|合计|总计):?", re.IGNORECASE)
 _SEGMENT = re.compile(r"(.+? \d+:\d\d(?::\d\d)?) - (.+? \d+:\d\d(?::\d\d)?)(?:; |$)")
 
 
@@ -60,7 +61,7 @@ def read_duty_table(
     Raises:
         InputError: If the table cannot be read, or a row names no piece of the timetable.
     """
-    table = _read(path)
+    table = _without_idle_rows(_read(path))
     runs, are_segments = _pieces_by_row(table, _Finder(instance))
     driven: dict[str, Runs] = defaultdict(list)
     for name, own in zip(_duty_names(table), runs, strict=True):
@@ -92,6 +93,22 @@ def _read(path: str | Path) -> Table:
     )
 
 
+def _without_idle_rows(table: Table) -> Table:
+    """The table without totals, and without rows that name no piece, such as a spare duty's."""
+    naming = [cells for field, cells in table.cells.items() if field != "duty"]
+    kept = []
+    for index, row in enumerate(table.rows):
+        is_total = any(_TOTAL.fullmatch(cells[index]) for cells in table.cells.values())
+        if any(cells[index] for cells in naming) and not is_total:
+            kept.append(index)
+        else:
+            log.warning(f"{table.source}, row {row} names no piece, and is left out.")
+    if not kept:
+        raise InputError(f"{table.source}: no row names a piece. Write one beside each duty.")
+    cells = {field: [column[index] for index in kept] for field, column in table.cells.items()}
+    return Table(table.source, [table.rows[index] for index in kept], cells)
+
+
 def _without_import_options(message: str) -> str:
     message = re.sub(r"Choose one with .*", "Save the one that you mean by itself.", message)
     return re.sub(r", or choose with --column.*", ".", message)
@@ -115,7 +132,7 @@ def _duty_names(table: Table) -> list[str | None]:
         if names and (fold(cell) in _DITTO or (is_carried and not cell)):
             names.append(names[-1])
         else:
-            name = re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+            name = _key(cell) if re.fullmatch(r"\d+[.,]\d+([Ee]\+\d+)?", cell) else cell
             names.append(None if cell in _NOBODY else spelling.setdefault(_key(name), name))
     return names
 

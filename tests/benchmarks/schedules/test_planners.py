@@ -44,6 +44,7 @@ def plain(path):
         ("piece,duty", lambda n, p: f"{p.id},{n}"),
         ("Line 1, weekdays\n\nDuty No.;Piece ID;Remarks", lambda n, p: f"{n}.0; {p.id.lower()};"),
         ("任务号\t片段编号", lambda n, p: f"{n}\t{p.id}"),
+        ("piece,duty\n,spare\nTotal,52", lambda n, p: f"{p.id},{n:.2E}"),
         ("run,block,start", lambda n, p: f"{n},{p.train},{clock(p.start)}"),
         ("id,driver,train,dep", lambda n, p: f"P1,{n},{p.train},{clock(p.start % 86400)[:5]}"),
     ],
