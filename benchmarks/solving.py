@@ -139,8 +139,8 @@ def explained(problem: Problem, result: Result, time_limit: float) -> Result:
     if result.status == "infeasible" and diagnosis.infeasible is False:
         message = "It claims that there is no schedule, and the diagnosis found one."
         return replace(result, status="invalid", message=message)
-    if result.status == "infeasible":
-        diagnosis = replace(diagnosis, infeasible=True)
+    if result.status == "infeasible" and diagnosis.infeasible is None:
+        diagnosis = replace(diagnosis, infeasible=True, least_uncovered=1)
     return replace(
         result,
         message=f"{result.message}\n{diagnosis}".strip(),

@@ -17,7 +17,7 @@ from ...models.feasibility import Coverage, best_coverage, pieces_in_no_duty
 from ...models.formulations.plans import Cuttings
 from ...problem import CrewProblem, InputError, Instance, Problem
 from ...problem.clock import clock
-from ...problem.crew.duty import Duty
+from ...problem.crew.duty import Duty, make_duty
 from ...problem.crew.segments import (
     Segment,
     basic_plan,
@@ -32,7 +32,7 @@ from ..methods.warming import warm_up
 from ..solving import first_interrupt_calls
 from .findings import Cause, Diagnosis
 from .near_misses import NearMisses, broken_rules, placements, violation
-from .remedies import RemedySearch
+from .remedies import RemedySearch, any_schedule, is_large
 
 _MOST_SEARCHES = 30
 """The most pieces for which near misses are searched beyond their own segment."""
@@ -59,7 +59,8 @@ def diagnose(problem: Problem, time_limit: float = 20.0) -> Diagnosis:
         raise InputError("Only a timetable's problem is diagnosed: give one from load_problem.")
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit!r}: give seconds, above 0.")
-    warm_up(Reference("colgen").load(), problem)
+    for method in ["colgen", "anneal"][: 1 + is_large(problem)]:
+        warm_up(Reference(method).load(), problem)
     deadline = [time.perf_counter() + time_limit]
     with first_interrupt_calls(lambda: deadline.insert(0, 0.0)):
         return _diagnose(problem, lambda: max(0.0, deadline[0] - time.perf_counter()))
@@ -76,8 +77,14 @@ def _diagnose(problem: CrewProblem, remaining: Callable[[], float]) -> Diagnosis
             True, tuple(causes), RemedySearch(problem, [], [], [], remaining).remedies()
         )
 
-    stuck = pieces_in_no_duty(instance, usable, half / 2) or set()
-    found = best_coverage(problem, lambda: remaining() - half)
+    if is_large(problem) and (schedule := any_schedule(problem, half / 5)):
+        return Diagnosis(False, schedule=schedule)
+    stuck = pieces_in_no_duty(instance, usable, 0.8 * half) or set()
+    # A partial schedule may hold segments that are in no whole plan, and with them stuck pieces.
+    is_every_segment = problem.plan is not None or instance.rules.short_segments == "free"
+    hopeless = stuck if is_every_segment else set()
+    half = remaining() / 2
+    found = best_coverage(problem, lambda: remaining() - half, hopeless=hopeless)
     if problem.check(found.duties).legal:
         return Diagnosis(False, schedule=found.duties)
     left = list(_left_over(problem, found))
@@ -87,7 +94,8 @@ def _diagnose(problem: CrewProblem, remaining: Callable[[], float]) -> Diagnosis
     if not (causes or stuck) or found.bound == found.uncovered:
         named_pieces = {piece for cause in causes for piece in cause.pieces} | stuck
         others = [segment for segment in left if named_pieces.isdisjoint(segment.pieces)]
-        explained += _crowded_out(problem, problem.duties(found.duties), others)
+        crowded = _crowded_out(problem, problem.duties(found.duties), others)
+        explained += sorted(crowded, key=lambda each: (not each[0].rules, len(each[0].rules)))
     misses = [duties for _, duties in explained]
     return Diagnosis(
         is_proven or None,
@@ -191,9 +199,15 @@ def _crowded_out(
                 f'"{rules.short_segments}", so the chain cannot be cut there.'
             )
             keys += ("short_segments",)
+            if pair[0].last + 1 == pair[1].first:
+                uncut = make_segment(problem.instance, segment.chain, pair[0].first, pair[1].last)
+                placed.append(whole := make_duty(rules, [uncut]))
+                if whole.violations:
+                    text += f" Uncut, as a duty by itself, {_faults(whole)}."
+                    keys += _keys(whole)
         elif alone.violations and joined:
             nearest = min(joined, key=lambda duty: (len(broken_rules(duty)), violation(duty)))
-            if nearest.violations:
+            if len(broken_rules(nearest)) == 1:
                 text += f" In the duty {_spelt(nearest)}, {_faults(nearest)}."
                 keys += _keys(nearest)
         cause = Cause(segment.pieces, tuple(dict.fromkeys(keys)), text)
@@ -202,7 +216,7 @@ def _crowded_out(
 
 def _described(segment: Segment, noun: str = "piece") -> str:
     return (
-        f"{named(noun, segment.pieces)} (train {segment.train}, {segment.origin} "
+        f"{named(noun, segment.pieces, 3)} (train {segment.train}, {segment.origin} "
         f"{clock(segment.start)} to {segment.destination} {clock(segment.end)})"
     )
 

@@ -88,6 +88,8 @@ def _required_break(rules: Rules, duty: Duty, fault: Fault) -> Rules:
 
 
 def _bases(rules: Rules, duty: Duty, fault: Fault) -> Rules:
+    if rules.base_ends > fault.amount:
+        return replace(rules, base_ends=rules.base_ends - fault.amount)
     ends = duty.segments[0].origin, duty.segments[-1].destination
     place = next(place for place in ends if place not in rules.bases)
     return replace(rules, bases=(*rules.bases, place))

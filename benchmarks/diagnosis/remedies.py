@@ -22,6 +22,7 @@ _MOST_REMEDIES = 3
 _TRIALS = 3
 """A trial that needs a search gets this share of the time that is left."""
 _MARGIN = 30 * 60
+_FEW_PIECES = 100
 
 
 class RemedySearch:
@@ -104,15 +105,14 @@ class RemedySearch:
     def _solved(
         self, rules: Rules, scope: str | None = None, start: Solution | None = None
     ) -> Remedy | None:
-        """A remedy, if the paper's construction or a short search finds a schedule under it."""
+        """A remedy, if a short search finds a schedule under it."""
         changed = self._changed(rules, scope)
         if changed is None or self._remaining() <= 0:
             return None
         until = self._remaining() * (1 - 1 / _TRIALS)
-        with suppress(InputError):
-            context = Context(changed, time_limit=self._remaining() - until)
-            if remedy := self._checked(changed, heuristics.dijkstra(changed, context).solution):
-                return remedy
+        schedule = any_schedule(changed, (self._remaining() - until) / 2)
+        if remedy := self._checked(changed, schedule):
+            return remedy
         if changed.scope == "segments":
             return None
         start = [d for d in start or [] if not changed.duties([d])[0].violations]
@@ -143,6 +143,21 @@ class RemedySearch:
         elif not changes:
             return None
         return Remedy(changes, changed.scope, text, schedule)
+
+
+def any_schedule(problem: CrewProblem, seconds: float) -> Solution | None:
+    """The first legal schedule that the heuristics find. Small problems get no annealing."""
+    context = Context(problem, time_limit=seconds, on_progress=Context.stop)
+    with suppress(InputError):
+        context.report(heuristics.dijkstra(problem, context).solution)
+        if context.solution is None and is_large(problem):
+            heuristics.anneal(problem, context)
+    return context.solution
+
+
+def is_large(problem: CrewProblem) -> bool:
+    """Whether annealing is likely to find a schedule sooner than branch and price."""
+    return problem.scope == "joint" and len(problem.instance.pieces) > _FEW_PIECES
 
 
 def _first(trials: Iterator[Remedy | None]) -> Remedy | None:

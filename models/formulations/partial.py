@@ -9,6 +9,7 @@ or of the joint problem. A cover row is a segment of the given plan, or else a p
 0 exactly if the problem has a schedule.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,7 @@ from scipy import sparse
 
 from ...problem import CrewProblem, Instance, Weights
 from ...problem.base import Solution
-from ...problem.crew.segments import legal_segments
+from ...problem.crew.segments import Segment
 from ..partition import Columns, Rows
 from ..pricing.base import FollowOns, Priced, Pricer, Prices
 from ..pricing.listed import ListPricer
@@ -31,16 +32,21 @@ def without_costs(instance: Instance) -> Instance:
 
 
 class PartialFormulation(Formulation):
-    """The items are the segments, and then a slack item for each cover row."""
+    """The items are the segments, and then a slack item for each cover row.
+
+    Args:
+        problem: A problem in scope `duties` or `joint`.
+        segments: The segments that duties may hold: the plan's, or in scope `joint` any legal ones.
+    """
 
     divisor = 1
     least_cost = 0
 
-    def __init__(self, problem: CrewProblem) -> None:
+    def __init__(self, problem: CrewProblem, segments: Iterable[Segment]) -> None:
         instance = without_costs(problem.instance)
-        self._duties = DutyFormulation(instance, problem.plan or legal_segments(instance))
+        self._duties = DutyFormulation(instance, segments)
         segments = self._duties.segments
-        units = [s.pieces for s in segments] if problem.plan else [(p,) for p in instance.positions]
+        units = [s.pieces for s in problem.plan or ()] or [(p,) for p in instance.positions]
         row = {piece: number for number, unit in enumerate(units) for piece in unit}
         held = [sorted({row[piece] for piece in segment.pieces}) for segment in segments]
         self.covers = len(units)

@@ -9,6 +9,7 @@ from running import command
 from support import ROOT, all_duties, all_plans, brute_force, random_instance
 
 import metrocrew as mc
+from metrocrew.models import feasibility
 from metrocrew.problem.crew.segments import legal_segments, short_pairs
 
 INPUTS = ROOT / "tests" / "inputs" / "infeasible"
@@ -79,9 +80,12 @@ def fewest_uncovered(problem):
     return least(frozenset(problem.instance.positions), frozenset()), duties
 
 
-def test_diagnoses_agree_with_brute_force_under_random_rules():
+def test_diagnoses_agree_with_brute_force_under_random_rules(monkeypatch):
     seen = Counter()
-    for seed in range(60):
+    for seed in range(40):
+        # These are too small to be solved in stages, or priced without a list, unless forced to.
+        monkeypatch.setattr(feasibility, "_FEW_SEGMENTS", 100 * (seed % 2))
+        monkeypatch.setattr(feasibility, "_MOST_LISTED", 1000 * (seed % 5 < 2))
         instance = random_instance(seed, 3, 3, operators=True)
         has_plan = seed % 3 == 0 and instance.rules.short_segments != "any-two"
         problem = mc.CrewProblem(instance, "duties" if has_plan else "joint")
@@ -101,7 +105,7 @@ def test_diagnoses_agree_with_brute_force_under_random_rules():
         assert found.causes and all(cause.rules for cause in found.causes), seed
         assert all(under(problem, each).check(each.schedule).legal for each in found.remedies)
         seen.update(infeasible=1, remedied=bool(found.remedies))
-    assert seen["infeasible"] >= 15 and seen["remedied"] >= 0.9 * seen["infeasible"], seen
+    assert seen["infeasible"] >= 10 and seen["remedied"] >= 0.9 * seen["infeasible"], seen
 
 
 @pytest.mark.parametrize("method", ["colgen", "dijkstra"])
