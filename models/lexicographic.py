@@ -15,6 +15,7 @@ from collections.abc import Callable
 from copy import copy
 
 from ..problem import Answer, Context, CrewProblem, Problem
+from .subcontext import Subcontext
 
 Solver = Callable[[Problem, Context], Answer]
 
@@ -70,8 +71,8 @@ def _under(problem: CrewProblem, **changes: object) -> CrewProblem:
     return changed
 
 
-class _Stage(Context):
-    """A share of a run. It passes on its schedules, its work, and its bounds once converted."""
+class _Stage(Subcontext):
+    """It passes on its schedules to the run, and its bounds once they are converted."""
 
     def __init__(
         self, problem: Problem, run: Context, share: float, convert: Callable[[float], float]
@@ -79,25 +80,7 @@ class _Stage(Context):
         def pass_on(stage: Context) -> None:
             run.report(stage.solution, None if stage.bound is None else convert(stage.bound))
 
-        work = None if run.work_limit is None else share * (run.work_limit - run.work)
-        super().__init__(
-            problem,
-            time_limit=run.remaining * (share if work is None else 1),
-            threads=run.threads,
-            seed=run.seed,
-            options=run.options,
-            on_progress=pass_on,
-            work_limit=work,
-        )
-        self._run = run
-
-    @property
-    def remaining(self) -> float:
-        return min(super().remaining, self._run.remaining)
-
-    def spend(self, work: float) -> None:
-        super().spend(work)
-        self._run.spend(work)
+        super().__init__(problem, run, share, pass_on)
 
     def run(self, solver: Solver, start: list[object] | None) -> Answer:
         self.start = start

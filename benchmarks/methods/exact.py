@@ -61,6 +61,19 @@ def _exact(
     )
 
 
+def _is_joint(problem: Problem | None) -> bool:
+    return isinstance(problem, CrewProblem) and problem.scope == "joint"
+
+
+def _colgen(problem: Problem, context: Context) -> Answer:
+    return models.colgen(problem, context, heuristics.anneal if _is_joint(problem) else None)
+
+
+def _colgen_steps(problem: Problem | None) -> list[Step]:
+    anneals = problem is None or _is_joint(problem)
+    return [*_warm_up_steps(None, problem), *[heuristics.warm_up_anneal] * anneals]
+
+
 def _textbook(backend: str) -> Method:
     def solver(problem: Problem, context: Context) -> Answer:
         if context.work_limit is not None:
@@ -92,7 +105,8 @@ def __getattr__(name: str) -> Method:
     """Each is made when asked for, so that one method does not import another's solver."""
     if name == "colgen":
         packages = ("highspy", "ortools", "pulp")
-        return _exact(models.colgen, models.COLGEN_OPTIONS, None, packages)
+        method = _exact(_colgen, models.COLGEN_OPTIONS, None, packages)
+        return replace(method, warm_up=WarmUp(_colgen_steps))
     if name in ("cbc", "highs", "cpsat"):
         return _textbook(name)
     raise AttributeError(name)

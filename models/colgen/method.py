@@ -4,25 +4,25 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from ...problem import Answer, Context, CrewProblem, InputError, Problem
+from ...problem import Answer, Context, Problem
 from ..backends import BACKENDS, start_backend
 from ..formulations import formulation_of
 from .budget import Budget
 from .incumbent import Incumbent
 from .parameters import ColgenParameters
+from .primal.start import Heuristic, HeuristicStart
 from .scheduling import branch_and_price
 
 COLGEN_OPTIONS = asdict(ColgenParameters())
-BASIC_PLAN_SHARE = 0.25
-"""Of the time in scope `joint`, the most that goes to the best duties on the basic plan."""
 
 
-def colgen(problem: Problem, context: Context) -> Answer:
+def colgen(problem: Problem, context: Context, heuristic: Heuristic | None = None) -> Answer:
     """Solve by branch and price, with a valid bound at every moment.
 
     Args:
         problem: Any problem that has a formulation.
         context: The limits, and options out of `ColgenParameters`.
+        heuristic: A method that gives schedules until the LP does.
 
     Returns:
         The best solution and bound, or a proof that there is no solution.
@@ -38,10 +38,11 @@ def colgen(problem: Problem, context: Context) -> Answer:
     )
     if context.start is not None:
         best.offer(formulation.columns(context.start))
-    if isinstance(problem, CrewProblem) and problem.scope == "joint":
-        _start_from_basic_plan(problem, context, params, best)
+    start = None
+    if heuristic is not None and params.start_share:
+        start = HeuristicStart(heuristic, context, best, params)
     budget = Budget(lambda: context.remaining, context.spend)
-    search = branch_and_price(best, params, budget, context.threads, context.seed)
+    search = branch_and_price(best, params, budget, context.threads, context.seed, start)
 
     details: dict[str, float] = {
         "rows": len(formulation.rows),
@@ -67,22 +68,3 @@ def _parameters(context: Context) -> ColgenParameters:
         start_backend(str(params.backend))
     # Another solver's work cannot be counted, so a run that must repeat does without it.
     return params if context.work_limit is None else replace(params, max_columns=0)
-
-
-def _start_from_basic_plan(
-    joint: CrewProblem, context: Context, params: ColgenParameters, best: Incumbent
-) -> None:
-    """Only its schedules are passed on: its bound does not hold for other plans."""
-    try:
-        problem = CrewProblem(joint.instance, "duties")
-    except InputError:  # the basic plan breaks `any-two`
-        return
-    formulation = formulation_of(problem)
-    own = Incumbent(
-        formulation,
-        lambda columns: best.offer(best.formulation.columns(formulation.solution(columns))),
-    )
-    budget = Budget(
-        lambda: context.remaining * (context.progress < BASIC_PLAN_SHARE), context.spend
-    )
-    branch_and_price(own, params, budget, context.threads, context.seed)

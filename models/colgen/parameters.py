@@ -47,6 +47,8 @@ class ColgenParameters:
         sub_mip_seconds: Under `backend=auto`, the time limit of a sub-MIP.
         sub_mip_share: The most that a sub-MIP takes of the time that is left.
         head_start: How long the tree search works alone, since it settles most problems soon.
+        start_share: In scope `joint`, `anneal` first gets this share of the work that the root
+            and a dive are expected to take. With 0 it is not run.
         dive_rounds: The rounds of a dive in a part of the problem. A whole dive has twice as many.
         dive_items: On a given plan with more segments, the first schedule comes from a dive.
         lns_duties: The duties that a neighbourhood frees at first.
@@ -86,6 +88,7 @@ class ColgenParameters:
     sub_mip_share: float = 0.25
 
     head_start: float = 1.0
+    start_share: float = 0.2
     dive_rounds: int = 100
     dive_items: int = 300
     lns_duties: int = 20

@@ -15,13 +15,21 @@ from .budget import Budget
 from .incumbent import Incumbent
 from .parameters import ColgenParameters
 from .primal.lns import LargeNeighbourhoodSearch
+from .primal.start import HeuristicStart
 from .tree.search import TreeSearch
 
 
 def branch_and_price(
-    best: Incumbent, params: ColgenParameters, budget: Budget, threads: int = 1, seed: int = 0
+    best: Incumbent,
+    params: ColgenParameters,
+    budget: Budget,
+    threads: int = 1,
+    seed: int = 0,
+    start: HeuristicStart | None = None,
 ) -> TreeSearch:
     """Improve `best` and its bound until they meet, or the budget is spent.
+
+    `start` runs first, on the second thread if there is one.
 
     Returns:
         The tree search, for its statistics.
@@ -34,16 +42,20 @@ def branch_and_price(
         while not done.wait(0.02) and not budget.is_spent and not best.is_proven:
             pass
         budget.halt[0] = True
+        if start:
+            start.stop()
 
     def lns_steps(number: int) -> Iterator[None]:
         rng = np.random.default_rng([abs(seed), number])
         yield from LargeNeighbourhoodSearch(search, best, params, budget, rng).steps()
 
     def run_lns(number: int) -> None:
-        while not lns_may_start.is_set():
-            if done.wait(0.05):
-                return
         try:
+            if start and number == 1:
+                start.run()
+            while not lns_may_start.is_set():
+                if done.wait(0.05):
+                    return
             for _ in lns_steps(number):
                 if budget.is_spent:
                     return
@@ -54,6 +66,8 @@ def branch_and_price(
     with ThreadPoolExecutor(threads) as pool:
         others = [pool.submit(watch), *(pool.submit(run_lns, k) for k in range(1, threads))]
         try:
+            if start and threads == 1:
+                start.run()
             proving, improving = search.steps(), lns_steps(0)
             progress, credit, began = _Progress(best), 0.0, budget.work
             while not budget.is_spent and not best.is_proven:

@@ -36,7 +36,6 @@ class TreeSearch:
     Attributes:
         root: The root node and its relaxation, as far as it has been solved.
         has_guide: Whether that relaxation is good enough to guide the heuristics.
-        round_work: The work of the latest round of first-order column generation at the root.
     """
 
     def __init__(
@@ -46,7 +45,7 @@ class TreeSearch:
         self.sub_mip = SubMip(params, seed)
         self.tree: Tree | None = None
         self.root = Node.root(best.formulation), Relaxation.initial(best.formulation)
-        self.has_guide, self.round_work = False, 0.0
+        self.has_guide = False
         self._first_order = FirstOrderMaster(self.root[0], params, budget)
 
     @property
@@ -87,19 +86,13 @@ class TreeSearch:
         master, params, (root, start) = self._first_order, self._params, self.root
         most = params.root_rounds if is_large else max(10, master.covers**2 // 4000)
         rounds = master.converge(root, start, 1 + root.formulation.greatest_cost / 1200)
-        began = self._budget.work
         for number, (now, error) in enumerate(islice(rounds, most), 1):
-            self.root, self.round_work, bound = (
-                (root, now),
-                self._budget.work - began,
-                now.duals.bound,
-            )
+            self.root, bound = (root, now), now.duals.bound
             if number % REPAIR_INTERVAL == 0 and bound < now.value - REPAIR_GAP * abs(now.value):
                 bound = master.repaired_bound(root, now)
             self._best.raise_bound(master.rounded_up(bound))
             self.has_guide |= error <= params.root_tolerance
             yield
-            began = self._budget.work
             entries = master.covers * len(now.columns.items) / max(1, len(now.columns))
             is_dense = not is_large and entries > DENSE_ROOT
             if error <= params.root_tolerance / (10 if is_dense else 1):
