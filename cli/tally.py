@@ -37,7 +37,7 @@ class Tally(StatusLine):
             line = f"{self.folder} already holds {done} of {runs}. None is repeated."
         else:
             runs = counted(total, "run")
-            line = f"{runs} to make, into {self.folder}. The first ever also compiles."
+            line = f"{runs} to make, into {self.folder}."
         print(line, file=sys.stderr, flush=True)  # The live line redirects this stream.
 
     def text(self) -> str:

@@ -28,6 +28,7 @@ def problems():
     yield CspProblem("c", [(0, 1), (2, 3), (4, 5)], {(1, 2): 4, (2, 3): 1}, 9, 2)
     yield generate_bdsp(3, 4, 1)
     yield SppProblem("s", 3, [(9, [1, 2, 3]), (2, [1, 2]), (2, [2, 3]), (2, [1, 3])])
+    yield generate_bdsp(3, 4, 1)
 
 
 def name_of(kernel):

@@ -46,7 +46,7 @@ def test_a_run_compiles_no_other_methods_or_problems_kernels(trial):
         return " ".join(trial["warmed"][run])
 
     assert "pricing.duties" in modules("colgen ring-182 duties")
-    for other in ("swarm", "annealing", "plans", "orlib", "bdsp"):
+    for other in ("swarm", "annealing", "plans", "orlib", ".bus."):
         assert other not in modules("colgen ring-182 duties")
     assert "colgen" not in modules("highs ring-182 duties")
     assert "pricing.duties" not in modules("colgen s duties")
