@@ -102,7 +102,7 @@ def test_a_redirected_solve_says_that_it_compiles_and_a_later_one_does_not(tmp_p
         f"{SOURCE}from metrocrew.benchmarks import Method\n"
         "method = Method(lambda problem, context: None, warm_up=lambda: outer(Pair(1, 2)))\n"
     )
-    solve = [sys.executable, "-m", "metrocrew.cli", "solve", "small-01-plain"]
+    solve = [sys.executable, "-m", "metrocrew.cli", "solve", "small-01-plain", "--explain-limit=0"]
     said = [
         subprocess.run([*solve, "--method", "mine.py:method"], cwd=tmp_path, capture_output=True)
         for _ in range(2)

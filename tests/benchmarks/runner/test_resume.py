@@ -42,7 +42,7 @@ def test_a_name_keeps_its_meaning_and_ten_thousand_rows_resume(tmp_path, caplog,
     mine = {"method": "mine.py:mine", "label": "mine"}
     monkeypatch.setattr(local, "cores", lambda: 1)
     assert len(run_suite(write_suite(tmp_path, [mine], seeds=2), out, jobs=2)) == 2
-    assert "2 jobs x 1 threads exceed" in caplog.text
+    assert "2 jobs x 1 thread exceed" in caplog.text
 
     other = [{"instance": "ring-182", "label": CASE}]
     with pytest.raises(InputError, match="another timetable"):
