@@ -11,13 +11,14 @@ from pathlib import Path
 
 from ....problem import InputError
 from ...report.markdown import markdown_table, markdown_text
-from . import bus_drivers, headline, joint, paper, published
+from . import bus_drivers, delhi, headline, joint, paper, published
 from .results import Block, Results, Unpublished
 
 log = logging.getLogger(__name__)
 
 TABLES: dict[str, Callable[..., Block]] = {
     "bus-drivers": bus_drivers.bus_drivers,
+    "delhi": delhi.delhi,
     "groups": published.groups,
     "headline": headline.headline,
     "headline-detail": headline.headline_detail,
