@@ -15,6 +15,7 @@ from ..problem.generators import generate
 from .backends import start_backend
 from .colgen import colgen
 from .formulations import formulation_of
+from .partition import Columns
 
 
 def warm_up(backend: str | None = None) -> None:
@@ -39,8 +40,10 @@ def warm_up_steps(backend: str | None, problem: Problem | None) -> list[Callable
     kinds = list(_MINIATURES) if problem is None else _kinds_like(problem)
     if backend is None:
         # Only the odd cycle is sure to be cut and branched on, as any problem may have to be.
-        return [partial(_branch_and_price, kind) for kind in dict.fromkeys([*kinds, "spp"])]
-    return [partial(start_backend, backend), *(partial(_list_columns, kind) for kind in kinds)]
+        steps = [partial(_branch_and_price, kind) for kind in dict.fromkeys([*kinds, "spp"])]
+    else:
+        steps = [partial(start_backend, backend), *(partial(_list_columns, k) for k in kinds)]
+    return [*steps, *(partial(_cost_a_schedule, k) for k in kinds if k in _COSTED_BY_KERNEL)]
 
 
 def _kinds_like(problem: Problem) -> list[str]:
@@ -72,6 +75,14 @@ _MINIATURES: dict[str, Callable[[], Problem]] = {
     "spp": _odd_cycle,
     "bdsp": partial(generate_bdsp, 2, 3, 0),
 }
+_COSTED_BY_KERNEL = "duties", "joint", "bdsp"
+
+
+@cache
+def _cost_a_schedule(kind: str) -> None:
+    """As is done with a starting schedule, and with those of a heuristic."""
+    formulation = formulation_of(_MINIATURES[kind]())
+    formulation.columns(formulation.solution(Columns.of([[0]], [0])))
 
 
 @cache

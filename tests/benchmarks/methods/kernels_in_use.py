@@ -57,8 +57,11 @@ def main():
             called.clear()
             warm_up(method, problem)
             warmed[run] = sorted(called)
-            context = Context(problem, time_limit=0.2, options=method.full_options(name, {}))
+            options = method.full_options(name, {})
+            context = Context(problem, time_limit=0.2, options=options)
             method.function(problem, context)
+            again = Context(problem, time_limit=0.05, options=options, start=context.solution)
+            method.function(problem, again)
             late[run] = sorted(called.difference(warmed[run]))
 
     twice = {name_of(k): list(map(str, k.overloads)) for k in kernels if len(k.overloads) > 1}
