@@ -116,9 +116,42 @@ def _cover(
             listed = formulation.pricer.below(everything, np.inf, _MOST_LISTED, halt)
         if listed is not None:
             formulation.pricer = ListPricer(listed)
+        with _halt_after(remaining() / 4) as halt:
+            _add_greedily(best, halt)
         branch_and_price(best, ColgenParameters(max_columns=0), budget)
     assert best.columns is not None
     return Coverage(formulation.solution(best.columns), best.cost, int(np.ceil(best.bound - 1e-6)))
+
+
+def _add_greedily(best: Incumbent, halt: np.ndarray) -> None:
+    """Add duties over what is still uncovered, the fullest first, for as long as any fit."""
+    formulation, columns = best.formulation, best.columns
+    assert columns is not None
+    rows, holds = formulation.rows, formulation.holds
+    weights = rows.weights.tocsc()
+    prices = Prices.zero(formulation.items)
+    is_slack = np.arange(formulation.items) >= formulation.items - formulation.covers
+    prices.values[HELD] = np.diff(holds.indptr) * ~is_slack
+    used = np.bincount(columns.items, minlength=formulation.items)
+    activity, is_free = weights @ used, used[is_slack] > 0
+    duties = formulation.solution(columns)
+    while not halt[0]:
+        prices.allowed[:] = (holds @ ~is_free == 0) & ~is_slack
+        found, count = formulation.pricer.cheapest(prices, 0.5, halt).columns, len(duties)
+        paths = found.paths()
+        for index in np.argsort(
+            [-prices.values[HELD, path].sum() for path in paths], kind="stable"
+        ):
+            held = holds[paths[index]].indices
+            if is_free[held].all():
+                slacks = formulation.items - formulation.covers + held
+                after = activity + weights[:, paths[index]].sum(1) - weights[:, slacks].sum(1)
+                if (after <= rows.upper).all():
+                    activity, is_free[held] = after, False
+                    duties += formulation.solution(found.take(np.array([index])))
+        if len(duties) == count:
+            break
+    best.offer(formulation.columns(duties))
 
 
 def pieces_in_no_duty(
