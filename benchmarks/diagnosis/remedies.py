@@ -55,8 +55,8 @@ class RemedySearch:
             found.setdefault(remedy.text, remedy)
             if len(found) == _MOST_REMEDIES:
                 break
-        if not found and self._left and (remedy := self._allowing(self._completed(None))):
-            return (remedy,)
+        if not found and self._left and (several := self._allowing(self._completed(None))):
+            return (several,)
         return tuple(sorted(found.values(), key=lambda remedy: len(remedy.changes)))
 
     def _trials(self) -> Iterator[Remedy | None]:
