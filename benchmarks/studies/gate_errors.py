@@ -96,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the gate's error rates.")
     parser.add_argument("folder", type=Path)
     parser.add_argument("--data", type=Path, help="the catalogue's original files")
-    parser.add_argument("--seeds", type=int, default=60, help="the pool of seeds; 20 or more")
+    parser.add_argument("--seeds", type=int, default=32, help="the pool of seeds; 20 or more")
     parser.add_argument("--comparisons", type=int, default=400, help="for each line of the table")
     given = parser.parse_args()
     if given.seeds < 20:

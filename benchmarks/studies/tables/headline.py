@@ -50,6 +50,7 @@ def headline(results: Results, rule: str = "neighbours") -> Block:
     rows, run = headline_rows(results, rule)
     table, lines = spread(rows), rows.groupby("instance", sort=False)
     names = list(rows.instance.unique())
+    impossible = table[table.infeasible].index.unique("instance")
     foot = ["cost ratio", "with pay", "seconds", "seeds"]
     columns = {
         "line": [*names, *foot],
@@ -61,17 +62,18 @@ def headline(results: Results, rule: str = "neighbours") -> Block:
         columns[method] = [
             *(_cell(own.loc[name]) if name in own.index else "" for name in names),
             *(each[method] for each in ratios),
-            cells.duration(own.seconds[~own.infeasible].mean()),
+            cells.duration(own.seconds.drop(impossible, errors="ignore").mean()),
             " to ".join(map(str, sorted({own.runs.min(), own.runs.max()}))),
         ]
     columns["lower bound"] = [*np.floor(lines.bound.max()).map(cells.amount), *[""] * len(foot)]
     text = pd.DataFrame(columns, dtype=object)
+    dash = " A dash stands for no schedule." * bool(table["mean"].isna().any())
     note = (
         f"Mean cost in scope joint, with drivers in brackets, under {RULES[rule]}. "
         f"{limits(rows)} Costs are penalty-minutes and hold no pay. The cost ratio is a method's "
         "cost over the least, as a geometric mean over the lines; with pay, "
         f"{PAY} is added for each driver of the same schedules. Seconds are means, and the bound "
-        f"is the highest that these runs proved.{key_to_marks(text)} {results.origin(run)}"
+        f"is the highest that these runs proved.{dash}{key_to_marks(text)} {results.origin(run)}"
     )
     return Block(text, note.strip())
 

@@ -40,6 +40,12 @@ def test_the_published_seeds_pass_against_each_other(gate):
     assert [gate(*two).verdict[:6] for two in permutations(thirds, 2)] == ["Passed"] * 6
 
 
+def test_few_false_alarms_and_a_loss_of_two_percent_is_caught():
+    costs = pd.read_csv(ROOT / "results/studies/gate-costs.csv", index_col="seed")
+    counts = error_rates(costs, len(costs.columns), 10, True, 40)
+    assert counts["false_alarms"] <= 2 and counts["worse_caught"] >= 36
+
+
 @pytest.mark.parametrize("bound", [None, 0, 900])
 def test_a_small_loss_shows_over_all_instances(gate, bound):
     worse = noisy(2, bound=bound, factors=dict.fromkeys(range(8), 1.02))
