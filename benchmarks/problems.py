@@ -90,10 +90,23 @@ def with_rules(source: Instance | Problem, rules: Rules, name: str, origin: str)
 def load_problem(
     instance: Source, scope: str | None = None, *, plan: Saved | None = None, **reading: Any
 ) -> Problem:
-    """The problem of a catalogue name, a file or an `Instance`, in scope `joint` by default.
+    """Load an instance, and pose one of its problems.
 
-    With a `plan`, the scope is `duties`. `reading` is `rules`, `format`, `duties`, `data` and
-    `objective`, as on the command line.
+    Args:
+        instance: A name from the catalogue, the path of a file, an `Instance` or a `Problem`.
+        scope: `"segments"`, `"duties"` or `"joint"`. The default is `"joint"`, or with a plan
+            `"duties"`. Problems that are not timetables have one scope only.
+        plan: A saved plan or schedule, whose segments take the place of the basic plan.
+        **reading: How to read a name or a file, as on the command line. `rules` is a rules file,
+            `objective` replaces the rules' own, and `data` is a folder with the catalogue's
+            originals. `format` is `"csp"`, `"spp"` or `"bdsp"`, and `duties` is the number of
+            duties of a `csp` file.
+
+    Returns:
+        A problem that can be solved many times. For a timetable it is a `CrewProblem`.
+
+    Raises:
+        InputError: If the instance cannot be read, or the scope or the plan does not fit it.
     """
     if isinstance(instance, str | Path):
         instance = load_source(instance, **reading)

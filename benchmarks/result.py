@@ -28,7 +28,19 @@ STATUSES = (
 
 @dataclass(frozen=True)
 class Result:
-    """What the checker found, not what the method said. Unknown values are None."""
+    """The outcome of one run, as the checker found it. Unknown values are None.
+
+    Its attributes are the keys of the result's JSON, which the manual lists. These are used most.
+
+    Attributes:
+        status: `optimal`, `feasible`, `infeasible`, `no_solution`, `too_large`, `invalid`,
+            `timeout`, `out_of_memory` or `crashed`.
+        cost: The checker's cost of the solution.
+        bound: A number that no solution's cost is below.
+        solution: Duties as lists of segments of piece ids, or in scope `segments` the segments.
+        trace: The seconds, cost and bound at each improvement.
+        details: The method's own counts, whose keys may change between releases.
+    """
 
     instance: str
     scope: str

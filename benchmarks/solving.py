@@ -36,10 +36,31 @@ def solve(
 ) -> Result:
     """Run a method in this process, and judge its answer. Ctrl-C returns the best so far.
 
-    `instance`, `scope`, `plan` and `reading` are as for `load_problem`. What the method raises
-    reaches the caller, and the time limit is the method's to keep: the command line and
-    `run_suite` enforce it from outside. If there is no schedule, up to `explain_limit` further
-    seconds go to `diagnose`, whose findings become the result's message.
+    What the method raises reaches the caller, and the time limit is the method's to keep. The
+    command line and `run_suite` enforce it from outside.
+
+    Args:
+        instance: As for `load_problem`.
+        scope: As for `load_problem`.
+        method: A name from `known_methods`, `"FILE.py:NAME"`, a function or a `Method`.
+        options: The method's own options, which `metrocrew list METHOD` shows.
+        time_limit: Seconds. The default is 60, or with a work limit N, 60 + 20 N.
+        threads: The default is 2, or 1 on a machine with one core.
+        seed: The seed of the method's random numbers.
+        plan: As for `load_problem`.
+        start: A legal schedule to begin from, in any form that `read_schedule` reads.
+        on_progress: Called with the seconds, the cost and the bound at each improvement.
+        explain_limit: If there is no schedule, up to this many further seconds go to `diagnose`,
+            whose findings become the result's message.
+        gap: Stop once the proven gap is at most this. 0.01 is 1%.
+        work_limit: Stop after this much counted work. A unit is about a second on one core.
+        **reading: As for `load_problem`.
+
+    Returns:
+        The best checked schedule and the best bound, with the status that they earn.
+
+    Raises:
+        InputError: If the instance, the start, the method or an option is not valid.
     """
     problem = load_problem(instance, scope, plan=plan, **reading)
     settings = Settings(

@@ -30,7 +30,12 @@ def duty_names(schedule: Sequence[Any]) -> Sequence[str | int]:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The checker's word on a solution. Costs are in the units that users see."""
+    """The checker's judgement of a solution.
+
+    Attributes:
+        violations: One sentence for each rule that is broken.
+        penalties: The cost by kind. Costs are in the units of a result.
+    """
 
     violations: tuple[str, ...]
     cost: float | None = None
@@ -39,6 +44,7 @@ class Verdict:
 
     @property
     def legal(self) -> bool:
+        """Whether no rule is broken."""
         return not self.violations
 
 

@@ -31,7 +31,19 @@ class _Dice:
 
 
 def generate(kind: str, trains: int, seed: int = 0) -> Instance:
-    """A `ring`, `shuttle` or `branch` line with its rules."""
+    """Make up a line with its rules. The same arguments give the same line on every platform.
+
+    Args:
+        kind: `"ring"`, `"shuttle"` or `"branch"`.
+        trains: The number of trains, from 1 to 1,000.
+        seed: Another seed gives another timetable of the same kind and size.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If there is no such kind, or the number of trains is out of range.
+    """
     if kind not in _KINDS:
         raise InputError(f"There is no kind of line {kind!r}: use one of {', '.join(_KINDS)}.")
     if not 1 <= trains <= MAX_TRAINS:

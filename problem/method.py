@@ -15,16 +15,21 @@ from .base import Problem, Solution
 
 @dataclass(frozen=True)
 class Answer:
-    """What a method claims. Nothing in it is reported until the checker has seen it."""
+    """What a method claims. Nothing in it is reported until the checker has seen it.
+
+    Args:
+        solution: Duties as lists of segments of piece ids, or in scope `segments` the segments.
+        bound: A number that no solution's cost is below.
+        cost: If it is given, it must agree with the checker's.
+        infeasible: True only with a proof that no solution exists.
+        details: Counts and remarks to keep with the result, as JSON values.
+    """
 
     solution: Solution | None = None
     bound: float | None = None
     cost: float | None = None
-    """Optional. If given, it must agree with the checker."""
     infeasible: bool = False
-    """True only with a proof that no solution exists."""
     details: Mapping[str, Any] = field(default_factory=dict)
-    """Counts and remarks to keep with the result, as JSON values."""
 
 
 class TracePoint(NamedTuple):
@@ -91,6 +96,7 @@ class Context:
 
     @property
     def elapsed(self) -> float:
+        """The seconds since the run began."""
         return time.perf_counter() - self._began
 
     @property
@@ -100,6 +106,7 @@ class Context:
 
     @property
     def expired(self) -> bool:
+        """Whether the method should return, since a limit is reached or the run was stopped."""
         return self.remaining <= 0
 
     @property

@@ -31,9 +31,12 @@ class Finding(NamedTuple):
 
 
 class Registry:
-    """A folder of records.
+    """A folder with the best-known schedule and bound of each instance and scope.
 
-    Their instances are the catalogue's, with its files in `data` if given, and the piece `tables`.
+    Args:
+        folder: The folder of records.
+        data: A folder with the catalogue's original files.
+        tables: Piece tables of instances that the catalogue lacks, named by their files' stems.
     """
 
     def __init__(
@@ -74,9 +77,17 @@ class Registry:
         return findings
 
     def accept(self, source: str | Path, *, trust: Sequence[str] = ()) -> list[Finding]:
-        """Keep what improves on the records, from a result's JSON or a run folder.
+        """Keep what improves on the records.
 
-        Bounds are taken from the `TRUSTED` methods and from those in `trust`.
+        Args:
+            source: A result's JSON, or a run folder.
+            trust: Methods whose bounds are taken, beside those of the built-in exact methods.
+
+        Returns:
+            What was kept, refused or skipped, for each instance and scope.
+
+        Raises:
+            InputError: If the source cannot be read, or a single result is for another problem.
         """
         source = Path(source)
         offers = list(offers_of_run(source)) if source.is_dir() else [offer_of_file(source)]

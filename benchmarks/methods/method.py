@@ -14,22 +14,26 @@ from .digests import digests
 
 @dataclass(frozen=True)
 class Method:
-    """A function `(problem, context) -> Answer`. A bare function is a `Method` with no extras.
+    """A method, with what the harness needs to know about it.
 
-    The function may also return a bare solution, or None after `context.report`.
+    Wherever a `Method` is taken, a bare function will do too.
+
+    Args:
+        function: Called as `function(problem, context)`. It returns an `Answer`, a bare solution,
+            or None after `context.report`.
+        options: Each option's default. With None, any option is passed on unchecked.
+        warm_up: Called before the clock starts, without the problem. Compile and load here.
+        applies: Whether it is meant for a problem. A suite leaves out the runs where it is not.
+        packages: Installed distributions whose versions are recorded with each result.
+        versions: Other versions to record, by name.
     """
 
     function: Callable[[Problem, Context], Answer | Solution | None]
     options: Mapping[str, Any] | None = None
-    """Each option's default. With None, any option is passed on unchecked."""
     warm_up: Callable[[], object] | None = None
-    """Called before the clock starts, without the problem: compile and load here."""
     applies: Callable[[Problem], bool] | None = None
-    """Whether it is meant for a problem. A suite leaves out the runs where it is not."""
     packages: tuple[str, ...] = ()
-    """Installed distributions whose versions are recorded with each result."""
     versions: Mapping[str, str] = field(default_factory=dict)
-    """Other versions to record, by name."""
 
     def full_options(self, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """The defaults with the given options over them."""

@@ -74,7 +74,11 @@ def reference_to(name: str, folder: Path) -> Reference:
 
 
 def known_methods() -> dict[str, str]:
-    """Every registered name, with a line about it."""
+    """List the built-in methods, and those that installed packages add.
+
+    Returns:
+        A line of description for each name.
+    """
     installed = {
         point.name: f"plug-in, {point.value}" for point in metadata.entry_points(group=ENTRY_POINTS)
     }

@@ -24,13 +24,17 @@ _SUMMARY = [
 
 
 def summary_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """One row for each run, with its excess and, for a joint heuristic, the split of its loss.
+    """Score each run against the best known cost of its problem.
 
-    `excess` is a fraction of `best_known`, the least cost for the same instance and scope in these
-    runs or among the installed best-known values. It is the excess over the optimum where `closed`
-    is true, and a lower limit otherwise.
-    Each loss lies between `NAME` and `NAME_max`, in units of cost; the latter is missing where no
-    bound limits it.
+    Args:
+        runs: Rows as `read_runs` gives them.
+
+    Returns:
+        One row for each run. `excess` is a fraction of `best_known`, the least cost for the same
+        instance and scope in these runs or among the installed values. It is the excess over the
+        optimum where `closed` is true, and a lower limit otherwise. A joint heuristic's row also
+        splits its loss. Each loss lies between the columns `NAME` and `NAME_max`, in units of
+        cost, and the latter is missing where no bound limits it.
     """
     return score(runs)[_SUMMARY]
 

@@ -16,7 +16,17 @@ _OWN_FILES = ("figures/set-*.png", "figures/set-*.pdf", "tables/*.csv", "tables/
 
 
 def write_report(folder: str | Path) -> Path:
-    """Write `folder/report/` from `folder/runs.csv` alone, and return its HTML page."""
+    """Write a run folder's tables and figures into its `report/`, from its `runs.csv` alone.
+
+    Args:
+        folder: The run folder.
+
+    Returns:
+        The path of the report's HTML page.
+
+    Raises:
+        InputError: If the folder has no readable `runs.csv`.
+    """
     from ..style import figure_style
     from .figures import Painter
     from .html import html_page

@@ -53,14 +53,33 @@ def run_suite(
     keep_old: bool = False,
     on_progress: Progress | None = None,
 ) -> "pd.DataFrame":
-    """Make the suite's runs that `out` (by default `runs/SUITE`) lacks, and return all its rows.
+    """Make those runs of a suite that its folder lacks, each in a process of its own.
 
-    `only` and `redo` are terms such as `method=colgen`. `on_progress(done, total, row)` is called
-    at the start, with no row, and after each run. Bounds are held against the folder's schedules
-    and those in `registry`, which is `results/best-known` if there is such a folder.
+    Args:
+        suite: The name of a built-in suite, or the path of a TOML file.
+        out: The run folder. The default is `runs/SUITE`.
+        jobs: How many runs are made at once.
+        scheduler: The address of a Dask scheduler, whose workers then make the runs.
+        data: A folder with the catalogue's original files.
+        only: Terms such as `"method=colgen"` that a run must match.
+        redo: Terms that name stored runs to make again.
+        time_limit: Seconds, in place of the suite's.
+        threads: In place of the suite's.
+        gap: In place of the suite's.
+        work_limit: In place of the suite's.
+        registry: A folder of best-known schedules, against which bounds are held as they are
+            against the run folder's own. The default is `results/best-known`, if that exists.
+        keep_old: Whether to keep stored runs that other code made. Otherwise they move to
+            `superseded/` and are made again.
+        on_progress: Called as `on_progress(done, total, row)` at the start, with no row, and after
+            each run.
 
-    Stored runs that other code made are moved to `out/superseded/` and made again, unless
-    `keep_old` is set.
+    Returns:
+        All the folder's rows, as `read_runs` gives them.
+
+    Raises:
+        InputError: If the suite is not valid, or the folder is in use or holds other problems under
+            the same names.
     """
     if type(jobs) is not int or jobs < 1:
         raise InputError(f"jobs is {jobs!r}: give a whole number from 1.")

@@ -23,9 +23,17 @@ def read_rows(folder: str | Path) -> list[Row]:
 
 
 def read_runs(folder: str | Path) -> "pd.DataFrame":
-    """One row a run. A missing number is NaN, and missing text is empty.
+    """Read the rows of a run folder.
 
-    `options`, `versions` and `trace` are JSON text.
+    Args:
+        folder: A folder that `run_suite` or `metrocrew run` wrote.
+
+    Returns:
+        One row for each run. A missing number is NaN, and missing text is empty. The columns
+        `options`, `versions` and `trace` are JSON text.
+
+    Raises:
+        InputError: If the folder has no readable `runs.csv`.
     """
     import pandas as pd
 
@@ -37,9 +45,14 @@ def read_runs(folder: str | Path) -> "pd.DataFrame":
 
 
 def read_result(folder: str | Path, row: Any) -> Result:
-    """The result behind a row of `read_runs`: a Series, a mapping or a named tuple.
+    """Read the whole result of a stored run.
 
-    Where the schedule's file is not in the folder, `solution` is None.
+    Args:
+        folder: The run folder.
+        row: A row of `read_runs`, as a Series, a mapping or a named tuple.
+
+    Returns:
+        The result. Its `solution` is None if the schedule's file is not in the folder.
     """
     cells = row._asdict() if isinstance(row, tuple) else dict(row)  # type: ignore[attr-defined]
     known = {name: value for name, value in cells.items() if value == value and value is not None}

@@ -18,7 +18,17 @@ from .rules import Rules, canonical, named_places, rules_in_force
 
 @dataclass(frozen=True)
 class Piece:
-    """One train's run between two places where drivers may change."""
+    """One train's run between two places where drivers may change.
+
+    Args:
+        id: Its name in schedules, which no other piece has.
+        train: The train that runs it.
+        start: The departure, in seconds after the service day's midnight.
+        end: The arrival, likewise.
+        origin: The place where it starts.
+        destination: The place where it ends.
+        row: Where it stands in its file, for messages.
+    """
 
     id: str
     train: str
@@ -27,14 +37,25 @@ class Piece:
     origin: str
     destination: str
     row: int | None = field(default=None, compare=False)
-    """Where the piece stands in its file, for messages."""
 
 
 class Instance:
-    """Pieces and rules that are known to fit together.
+    """A timetable and its rules, which are known to fit together.
 
-    `chains` is ordered by pull-out time and does not depend on the order of the pieces given.
-    `source` and `rules_source` name the files in messages.
+    Args:
+        name: The instance's name in results.
+        pieces: The timetable, in any order.
+        rules: The rules, or None for the defaults.
+        source: The timetable's file, for messages.
+        rules_source: The rules' file, for messages.
+
+    Attributes:
+        pieces: The pieces as they were given.
+        chains: Each train's pieces from pull-out to pull-in, in order of pull-out.
+        rules: The rules, with the costs that their objective sets.
+
+    Raises:
+        InputError: If the pieces contradict each other or the rules.
     """
 
     def __init__(

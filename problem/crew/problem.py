@@ -14,9 +14,15 @@ SCOPES = ("segments", "duties", "joint")
 
 
 class CrewProblem(Problem):
-    """Layer 1 (`segments`), layer 2 on one plan (`duties`), or both at once (`joint`).
+    """A timetable's problem in one scope.
 
-    `plan` is for scope `duties`: lists of piece ids. Without it the basic plan is used.
+    Args:
+        instance: The timetable and its rules, which stay at hand as `instance`.
+        scope: `"segments"` for layer 1, `"duties"` for layer 2 on one plan, or `"joint"` for both.
+        plan: For scope `duties`, the segments as lists of piece ids. The default is the basic plan.
+
+    Raises:
+        InputError: If there is no such scope, or the plan is illegal or given in another scope.
     """
 
     scale = 60

@@ -41,7 +41,17 @@ MAX_MEALS = 6
 
 @dataclass(frozen=True)
 class Weights:
-    """Penalty-seconds for each second of a kind of fault."""
+    """The penalty-seconds that each second of a fault costs. All are whole numbers.
+
+    Args:
+        transfer: For walking between two places.
+        rest: For a break's time beyond the least rest.
+        meal: For a meal's time outside its window.
+        shift: For the part of a shift between `shift_standard` and `shift_upper`.
+        shift_heavy: For the part beyond `shift_upper`.
+        work: For work's distance from `work_standard`, between `work_lower` and `work_upper`.
+        work_heavy: For its distance outside those limits.
+    """
 
     transfer: int = 2
     rest: int = 1

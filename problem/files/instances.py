@@ -16,7 +16,19 @@ _STAMP = "\n# Checksum as written, so that an import does not overwrite your edi
 
 
 def read_instance(path: str | Path, rules: str | Path | None = None) -> Instance:
-    """A piece table with the given rules file, else the one beside it, else the defaults."""
+    """Read a piece table and its rules.
+
+    Args:
+        path: The table, as text or xlsx.
+        rules: A rules file. Without it, the `.toml` of the table's name is taken if there is one,
+            and otherwise the default rules.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If a file cannot be read, or the pieces and the rules do not fit together.
+    """
     path = Path(path)
     pieces = read_pieces(path)
     if rules is None and path.with_suffix(".toml").exists():
