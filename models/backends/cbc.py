@@ -1,4 +1,7 @@
-"""CBC through PuLP. It runs as a child process; its bounds and its proof are read from its log."""
+"""CBC through PuLP. It runs as a child process, and its bounds and its proof are read from its log.
+
+CBC writes out a solution only when it ends, so the log also gives the time at which it found each.
+"""
 
 import contextlib
 import math
@@ -28,6 +31,10 @@ _NUMBER = r"(-?\d+\.?\d*(?:e[+-]\d+)?)"
 _ROOT_LP = re.compile(rf"Continuous objective value is {_NUMBER} ")
 _IN_TREE = re.compile(rf"Cbc0010I .* {_NUMBER} best solution, best possible {_NUMBER} ")
 _AT_END = re.compile(rf"Cbc0005I .* objective {_NUMBER} \(best possible {_NUMBER}\)")
+_INCUMBENT = re.compile(
+    r"Cbc00(?:(?:04|12|16)I Integer solution of|38I Solution found of|38I Rounding solution of"
+    rf"|38I Mini branch and bound improved solution from \S+ to) {_NUMBER}"
+)
 _INFEASIBLE = (
     "Problem is infeasible",
     "Pre-processing says infeasible",
@@ -42,9 +49,12 @@ class Log:
     def __init__(self) -> None:
         self.bound = -math.inf
         self.optimal = self.infeasible = False
+        self.incumbents: list[tuple[float, float]] = []
         self._branching = False
 
-    def read(self, line: str) -> None:
+    def read(self, line: str, seconds: float = 0.0) -> None:
+        if found := _INCUMBENT.match(line):
+            self.incumbents.append((seconds, float(found[1])))
         self.optimal |= line.strip() == "Result - Optimal solution found"
         self.infeasible |= line.startswith(_INFEASIBLE)
         if found := _ROOT_LP.match(line):
@@ -67,7 +77,7 @@ class _Cbc(pulp.COIN_CMD):
 
     def __init__(self, job: Job, watch: Watch) -> None:
         options = [f"randomSeed {job.seed + 1}", f"randomCbcSeed {job.seed + 1}"]  # 0: the clock
-        options.append("preprocess off")  # on these models it costs more than it saves
+        options += [f"{name} {value}" for name, value in job.parameters.items()]
         if job.most is not None:
             options.append(f"cutoff {job.most + 0.5}")
         super().__init__(
@@ -79,10 +89,11 @@ class _Cbc(pulp.COIN_CMD):
             warmStart=job.start is not None,
             options=options,
         )
-        self.tmpDir = "."  # PuLP splits CBC's command line at every formulation, even in a path
+        self.tmpDir = "."  # PuLP splits CBC's command line at every space, even in a path
         self.watch = watch
         self.log = Log()
         self.in_time = False
+        self.verdict = ""
 
     def capture_log(self) -> contextlib.nullcontext[None]:
         """PuLP 4 would keep the log to itself."""
@@ -110,6 +121,8 @@ class _Cbc(pulp.COIN_CMD):
         """CBC has ended."""
         self.in_time = self.watch.elapsed < self._ends and not self.watch.stopped
         self._reader.join()
+        with open(filename, errors="replace") as solution:
+            self.verdict = solution.readline()
         return super().get_status(filename)
 
     def _follow(self, descriptor: int) -> None:
@@ -119,7 +132,7 @@ class _Cbc(pulp.COIN_CMD):
             contextlib.suppress(OSError),
         ):
             for line in lines:
-                self.log.read(line)
+                self.log.read(line, self.watch.elapsed)
                 self.watch.bound(self.log.bound)
 
 
@@ -135,8 +148,16 @@ def solve(job: Job, watch: Watch) -> Ending:
 
     with contextlib.chdir(watch.folder), watch.interrupting(interrupt):
         program.problem.solve(solver)
-    # When a limit or Ctrl-C cuts an LP short, CBC can take that for "infeasible".
-    if solver.in_time and solver.log.infeasible:
-        return Ending(None, True)
-    chosen = program.chosen()
-    return Ending(chosen, solver.in_time and solver.log.optimal and chosen is not None)
+    log = solver.log
+    if solver.verdict.startswith("Unbounded"):
+        raise RuntimeError("the model is unbounded")
+    # When a limit or Ctrl-C cuts an LP short, CBC can take that for "infeasible". And its
+    # preprocessing does not tell an infeasible model from an unbounded one.
+    if solver.in_time and log.infeasible:
+        return Ending(None, job.bounded or job.parameters.get("preprocess") == "off")
+    # The log of a model without integers has no line of results.
+    is_lp = job.domains is not None and not job.domains.integer.any()
+    optimal = solver.verdict.startswith("Optimal") if is_lp else log.optimal
+    chosen = job.solution(program.values())
+    ages = [(watch.elapsed - seconds, cost) for seconds, cost in log.incumbents]
+    return Ending(chosen, solver.in_time and optimal and chosen is not None, ages)

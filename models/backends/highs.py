@@ -7,16 +7,17 @@ import numpy as np
 import pulp
 
 from .adapter import Program
-from .job import Ending, Job, Watch, chosen_columns
+from .job import Ending, Job, Watch
 
 _Status = highspy.HighsModelStatus
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 
 
 class _Highs(pulp.HiGHS):
     def __init__(self, job: Job, watch: Watch) -> None:
-        options: dict[str, Any] = {"random_seed": job.seed}
+        options: dict[str, Any] = {"random_seed": job.seed, **job.parameters}
+        if job.threads > 1:
+            options["parallel"] = "on"
         if job.most is not None:
             options["objective_bound"] = job.most + 0.5
         super().__init__(msg=False, gapRel=0, gapAbs=0, threads=job.threads, **options)
@@ -38,7 +39,7 @@ class _Highs(pulp.HiGHS):
 
     def _on_solution(self, event: Any) -> None:
         values = event.data_out.mip_solution[: len(self.job.model.costs)]
-        self.watch.solution(chosen_columns(values))
+        self.watch.solution(self.job.solution(values))
 
     def _on_progress(self, event: Any) -> None:
         self.watch.bound(event.data_out.mip_dual_bound)
@@ -47,15 +48,16 @@ class _Highs(pulp.HiGHS):
 
 
 def solve(job: Job, watch: Watch) -> Ending:
-    program = Program(job.model)
+    program = Program(job.model, job.domains)
     program.problem.solve(_Highs(job, watch))
     highs = program.problem.solverModel
     status = highs.getModelStatus()
-    if status in _INFEASIBLE:
+    if status == _Status.kInfeasible or (status == _Status.kUnboundedOrInfeasible and job.bounded):
         return Ending(None, watch.remaining > 0)
     if status in _STOPPED:
-        watch.bound(highs.getInfo().mip_dual_bound)
+        if job.domains is None or job.domains.integer.any():
+            watch.bound(highs.getInfo().mip_dual_bound)
     elif status != _Status.kOptimal:
         raise RuntimeError(f"it ended with the status {highs.modelStatusToString(status)!r}")
-    chosen = program.chosen()
+    chosen = job.solution(program.values())
     return Ending(chosen, chosen is not None and status == _Status.kOptimal)

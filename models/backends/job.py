@@ -10,6 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..partition import Model
+from .settings import Parameters
+
+Values = Sequence[float | None] | np.ndarray
+
+
+class Domains(NamedTuple):
+    """Each variable's bounds and type, for a model that is not all binary and whole numbers.
+
+    With these, a solution is every variable's value. Without, it is the indices of those at 1.
+    """
+
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
 
 
 class Job(NamedTuple):
@@ -23,6 +37,21 @@ class Job(NamedTuple):
     """The columns of a solution."""
     most: int | None
     """Dearer solutions are of no interest."""
+    parameters: Parameters = {}
+    domains: Domains | None = None
+
+    @property
+    def bounded(self) -> bool:
+        """Whether a solver's "infeasible or unbounded" can only mean infeasible."""
+        return self.domains is None or bool(np.isfinite(self.domains[:2]).all())
+
+    def solution(self, values: Values) -> np.ndarray | None:
+        """A solver's values in the form that the caller expects."""
+        if self.domains is None:
+            return chosen_columns(values)
+        # A variable that is in no row is given no value.
+        numbers = np.array(values, float)
+        return np.where(np.isnan(numbers), np.clip(0, *self.domains[:2]), numbers)
 
 
 class Ending(NamedTuple):
@@ -31,6 +60,8 @@ class Ending(NamedTuple):
     chosen: np.ndarray | None = None
     complete: bool = False
     """The search ran to its end: no solution within `Job.most` beats `chosen`, or exists."""
+    incumbents: Sequence[tuple[float, float]] = ()
+    """From a solver that gives no solution until it ends: each one's age in seconds, and cost."""
 
 
 class Watch:
@@ -81,7 +112,7 @@ class Watch:
             thread.join()
 
 
-def chosen_columns(values: Sequence[float | None] | np.ndarray) -> np.ndarray | None:
+def chosen_columns(values: Values) -> np.ndarray | None:
     """The columns at 1, unless some value is fractional, as an LP's leftovers are."""
     numbers = np.nan_to_num(np.array(values, float))
     whole = numbers > 0.5

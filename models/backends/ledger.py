@@ -1,13 +1,14 @@
 """What is known about a model: the solver's claims, once they have been checked."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..partition import Model
-from .job import Ending
+from .job import Domains, Ending
 
 TOLERANCE = 1e-6
 """The share of a solver's bound that is given up, for its LP tolerances, before rounding up."""
@@ -23,7 +24,15 @@ class Outcome(NamedTuple):
 
 
 class Ledger:
-    """Solvers see the costs divided by `unit`, their common divisor, and so does this class."""
+    """Solvers see the costs divided by `unit`, their common divisor, and so does this class.
+
+    Attributes:
+        chosen: The best solution that satisfies the rows.
+        incumbents: When the solver's log told of each solution, by `time.perf_counter`, and its
+            cost before division. They are kept only if the last of them was handed in.
+    """
+
+    domains: Domains | None = None
 
     def __init__(
         self,
@@ -32,20 +41,31 @@ class Ledger:
         on_solution: Callable[[np.ndarray], object] | None = None,
         on_bound: Callable[[int], object] | None = None,
     ) -> None:
-        costs = model.costs.astype(np.int64)
-        self.unit = int(np.gcd.reduce(costs)) or 1
-        self.model = Model(costs // self.unit, model.matrix, model.lower, model.upper)
+        self.unit, costs = self._divided(model.costs)
+        self.model = Model(costs, model.matrix, model.lower, model.upper)
         self.most = None if cutoff is None else int(-(-cutoff // self.unit)) - 1
         self.chosen: np.ndarray | None = None
+        self.incumbents: list[tuple[float, float]] = []
         self._cutoff = cutoff
         self._cost = math.inf
         self._bound = -math.inf
-        self._trivial = int(self.model.costs.clip(max=0).sum())
+        self._trivial: float = int(self.model.costs.clip(max=0).sum())
         self._infeasible = False
         self._on_solution = on_solution
         self._on_bound = on_bound
 
-    def cost_of(self, chosen: np.ndarray) -> int | None:
+    @property
+    def cost(self) -> float | None:
+        """The cost of `chosen`, before division."""
+        return None if self.chosen is None else self._cost * self.unit
+
+    @property
+    def bound(self) -> float | None:
+        """The best bound that no solution in hand contradicts, before division."""
+        sound = math.isfinite(self._bound) and self._bound <= self._cost
+        return self._bound * self.unit if sound else None
+
+    def cost_of(self, chosen: np.ndarray) -> float | None:
         """None unless the columns are distinct and satisfy every row."""
         held = self.model.matrix[:, chosen].sum(axis=1)
         legal = (held >= self.model.lower).all() and (held <= self.model.upper).all()
@@ -70,13 +90,29 @@ class Ledger:
         if ending.chosen is not None:
             self.add_solution(ending.chosen)
             claimed = self.cost_of(ending.chosen)
+        if ending.incumbents and claimed is not None and math.isfinite(claimed):
+            self._note_incumbents(ending, claimed)
         if ending.complete and claimed is not None:
             self._infeasible = self.chosen is None
             self._raise_bound(claimed)
 
     def outcome(self) -> Outcome:
-        sound = math.isfinite(self._bound) and self._bound <= self._cost
-        return Outcome(self.chosen, self._whole_bound() if sound else None, self._infeasible)
+        bound = None if self.bound is None else self._whole_bound()
+        return Outcome(self.chosen, bound, self._infeasible)
+
+    def _divided(self, costs: np.ndarray) -> tuple[int, np.ndarray]:
+        whole = costs.astype(np.int64)
+        unit = int(np.gcd.reduce(whole)) or 1
+        return unit, whole // unit
+
+    def _note_incumbents(self, ending: Ending, final: float) -> None:
+        # Logs round their numbers.
+        now, slack = time.perf_counter(), TOLERANCE * abs(final)
+        if abs(min(cost for _, cost in ending.incumbents) - final) <= slack:
+            self.incumbents = [
+                (now - age, (final if cost <= final + slack else cost) * self.unit)
+                for age, cost in ending.incumbents
+            ]
 
     def _raise_bound(self, bound: float) -> None:
         if self.most is not None:
@@ -89,3 +125,46 @@ class Ledger:
     def _whole_bound(self) -> int:
         bound = int(self._bound) * self.unit
         return bound if self._cutoff is None else min(bound, math.ceil(self._cutoff))
+
+
+class MixedLedger(Ledger):
+    """The ledger of any mixed-integer programme. A solution is every variable's value."""
+
+    domains: Domains
+
+    def __init__(self, model: Model, domains: Domains) -> None:
+        self.domains = domains
+        costs = model.costs
+        self._whole = bool((costs % 1 == 0).all() and domains.integer[costs != 0].all())
+        self._whole &= bool(np.abs(costs).max(initial=0) < 2**53)
+        super().__init__(model, None)
+        self._trivial = -math.inf
+
+    def cost_of(self, chosen: np.ndarray) -> float | None:
+        """None unless the values satisfy their domains and every row, within a tolerance."""
+        model, (lower, upper, integer) = self.model, self.domains
+        if np.abs(chosen - chosen.round())[integer].max(initial=0) > 1e-4:
+            return None
+        chosen[integer] = chosen[integer].round()
+        legal = _within(chosen, lower, upper, np.abs(chosen)) and _within(
+            model.matrix @ chosen, model.lower, model.upper, abs(model.matrix) @ np.abs(chosen)
+        )
+        return float(model.costs @ chosen) if legal else None
+
+    def add_bound(self, bound: float) -> None:
+        if self._whole:
+            super().add_bound(bound)
+        else:
+            self._raise_bound(bound - TOLERANCE * max(1, abs(bound)))
+
+    def _divided(self, costs: np.ndarray) -> tuple[int, np.ndarray]:
+        return super()._divided(costs) if self._whole else (1, costs)
+
+    def _raise_bound(self, bound: float) -> None:
+        same = not self._whole and math.isclose(bound, self._cost, rel_tol=1e-7, abs_tol=1e-7)
+        super()._raise_bound(self._cost if same else bound)
+
+
+def _within(values: np.ndarray, lower: np.ndarray, upper: np.ndarray, size: np.ndarray) -> bool:
+    slack = TOLERANCE * np.maximum(1, size)
+    return bool(((values >= lower - slack) & (values <= upper + slack)).all())

@@ -10,6 +10,7 @@ from ..partition import Model
 from .job import Ending, Job
 from .ledger import Ledger, Outcome
 from .process import SolverError, Worker, borrow
+from .settings import FOR_SUB_MIPS, Parameters, parameters_of
 
 BACKENDS = ("cbc", "highs", "cpsat")
 """These are always installed. Any other name is looked up among PuLP's solvers."""
@@ -41,27 +42,57 @@ def solve_model(
 ) -> Outcome:
     """Minimise with no gap tolerance until `remaining()`, in seconds, reaches 0.
 
-    Only solutions that cost strictly less than `cutoff` are sought. `start` holds column indices,
-    and is ignored unless it is such a solution. The callbacks hear of each checked improvement,
-    in the calling thread. Raises `SolverError` if the solver fails.
+    Args:
+        model: The model, whose variables are binary.
+        backend: One of `BACKENDS`, or the name of another solver that PuLP reaches.
+        remaining: Gives the seconds that are left.
+        threads: How many threads the solver may use.
+        seed: The solver's random seed.
+        start: The columns of a solution. It is ignored unless it is legal and below the cutoff.
+        cutoff: Only solutions that cost strictly less are sought.
+        on_solution: Called in this thread with each better solution, once it is checked.
+        on_bound: Called in this thread with each better bound.
+
+    Returns:
+        The best solution and bound, and whether it is proven that there is no solution.
+
+    Raises:
+        InputError: If there is no such solver.
+        SolverError: If the solver fails.
     """
     ledger = Ledger(model, cutoff, on_solution, on_bound)
     if start is not None:
         ledger.add_solution(np.sort(np.asarray(start, np.int64)))
+    setting = None if cutoff is None else FOR_SUB_MIPS.get(backend.lower())
+    run_solver(ledger, backend, remaining, threads, seed, parameters_of(backend, setting))
+    return ledger.outcome()
 
+
+def run_solver(
+    ledger: Ledger,
+    backend: str,
+    remaining: Callable[[], float],
+    threads: int,
+    seed: int,
+    parameters: Parameters,
+) -> None:
+    """Solve a ledger's model in the back end's process, and enter all that the solver says."""
+    model, domains = ledger.model, ledger.domains
     matrix = sparse.csc_array(model.matrix)
     used = np.bincount(matrix.indices[matrix.data != 0], minlength=len(model.lower)) > 0
     unmet = (model.lower > 0) | (model.upper < 0)
-    if (unmet & ~used).any() or (model.lower > model.upper).any():
+    crossed = domains is not None and (domains.lower > domains.upper).any()
+    if crossed or (unmet & ~used).any() or (model.lower > model.upper).any():
         ledger.add_ending(Ending(None, True))
-        return ledger.outcome()
+        return
     used &= np.isfinite(model.lower) | np.isfinite(model.upper)
-    if not used.any():
+    if not used.any() and domains is None:
         ledger.add_ending(Ending(np.flatnonzero(model.costs < 0), True))
-        return ledger.outcome()
+        return
     if not used.all():
         matrix = matrix[np.flatnonzero(used)]
-    reduced = Model(ledger.model.costs, matrix, model.lower[used], model.upper[used])
+    reduced = Model(model.costs, matrix, model.lower[used], model.upper[used])
+    start = ledger.chosen if domains is None else None
 
     try:
         with borrow(backend) as worker:
@@ -69,12 +100,12 @@ def solve_model(
                 worker.receive()
             if (seconds := min(remaining(), _FOR_EVER)) > 0 and worker.ready:
                 seed %= 2**31 - 2
-                worker.send(Job(reduced, seconds, threads, seed, ledger.chosen, ledger.most))
+                job = Job(reduced, seconds, threads, seed, start, ledger.most, parameters, domains)
+                worker.send(job)
                 _follow(worker, ledger, remaining)
     except SolverError:
         if remaining() > 0:  # otherwise the Ctrl-C that stopped us reached the solver too
             raise
-    return ledger.outcome()
 
 
 def _follow(worker: Worker, ledger: Ledger, remaining: Callable[[], float]) -> None:
