@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from .benchmarks.best_known import Registry as Registry
     from .benchmarks.diagnosis import Diagnosis as Diagnosis
     from .benchmarks.diagnosis import diagnose as diagnose
+    from .benchmarks.editable.with_cpsat import build_cpsat as build_cpsat
+    from .benchmarks.editable.with_pulp import build_pulp as build_pulp
     from .benchmarks.gate import Thresholds as Thresholds
     from .benchmarks.gate import compare as compare
     from .benchmarks.methods import Method as Method
@@ -84,6 +86,8 @@ _HOMES = {
     "TooLargeError": ".problem",
     "Verdict": ".problem",
     "Weights": ".problem",
+    "build_cpsat": ".benchmarks.editable.with_cpsat",
+    "build_pulp": ".benchmarks.editable.with_pulp",
     "check": ".benchmarks.solving",
     "compare": ".benchmarks.gate",
     "compare_schedules": ".benchmarks.schedules",

@@ -8,9 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..problem import Answer, Context, InputError, Problem, TooLargeError
+from ..problem import Context, InputError, Problem, TooLargeError
 from ..problem.base import Solution
 from ..problem.method import TracePoint
+from .changed import answer_of, limiting_bounds
 from .methods import Method
 from .methods.warming import warm_up
 
@@ -95,6 +96,8 @@ class Claims:
     trace: list[TracePoint] = field(default_factory=list)
     violations: list[str] = field(default_factory=list)
     answer: dict[str, Any] = field(default_factory=dict)
+    bound_limit: float | None = None
+    """If the method solved a changed model: the highest bound that is known not to be from it."""
     seconds: float | None = None
     ending: str | None = None
     """`returned`, or a status that stands for how it was cut short."""
@@ -158,13 +161,14 @@ class Attempt:
         if self._stopped:
             context.stop()
         try:
-            returned = self._method.function(self._problem, context)
+            with limiting_bounds(context, lambda limit: self._tell(bound_limit=limit)):
+                returned = self._method.function(self._problem, context)
         except TooLargeError as error:
             self._tell(seconds=context.elapsed, ending="too_large", message=str(error))
             return
         seconds = context.elapsed
         self._tell(
-            answer=vars(returned if isinstance(returned, Answer) else Answer(returned)),
+            answer=vars(answer_of(returned, self._problem)),
             violations=context.violations,
             seconds=seconds,
             ending="returned",

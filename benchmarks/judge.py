@@ -12,7 +12,7 @@ from ..problem.base import Solution
 from ..problem.method import TracePoint
 from .attempt import Claims, Settings, finite
 from .best_known.verdicts import held_to_known
-from .result import Result, number
+from .result import CHANGED, Result, number
 
 COST_TOLERANCE = 0.005
 """A stated cost may be rounded to two decimals."""
@@ -24,11 +24,15 @@ class _FalseClaimError(Exception):
     pass
 
 
-def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> Result:
+def judge(
+    problem: Problem, method: str, settings: Settings, claims: Claims, changed: bool = False
+) -> Result:
     """An `invalid` or `too_large` result keeps no cost, bound or schedule.
 
-    One that was cut short keeps the best that it had reported.
+    One that was cut short keeps the best that it had reported. With `changed`, the claims are
+    about a model that a user changed, and the result is marked so.
     """
+    claims = _within_limit(claims)
     details = claims.answer.get("details")
     result = Result(
         problem.name,
@@ -41,10 +45,11 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
         stop_at=settings.stop_at,
         threads=settings.threads,
         options=dict(settings.options),
-        fingerprint=problem.fingerprint,
+        fingerprint=problem.fingerprint + CHANGED * changed,
         message=claims.message,
         details=finite(details) if isinstance(details, dict) else {},
         versions=claims.versions,
+        changed=changed,
     )
     if claims.ending == "too_large":
         return result
@@ -53,8 +58,8 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
         status, bound = _status(problem, claims, cost)
         trace = _trace(problem, claims, cost, bound)
     except _FalseClaimError as error:
-        return replace(result, status="invalid", message=str(error))
-    message = claims.message
+        return replace(result, status="invalid", message=f"{_about_model(result)} {error}".strip())
+    message = f"{_about_model(result)} {claims.message}"
     if "fallback" in result.details and status == "feasible":
         message += f" The schedule is {result.details['fallback']}'s: the solver had none better."
     result = replace(
@@ -63,7 +68,7 @@ def judge(problem: Problem, method: str, settings: Settings, claims: Claims) -> 
         cost=cost,
         bound=bound,
         solution=solution,
-        message=message.strip(),
+        message=message.replace("  ", " ").strip(),
         trace=trace,
     )
     return held_to_known(result)
@@ -73,6 +78,34 @@ def agrees(stated: object, cost: float) -> bool:
     """Whether a stated cost is the checked one."""
     low, high = cost - COST_TOLERANCE, cost + COST_TOLERANCE
     return isinstance(stated, int | float) and low <= stated <= high
+
+
+def _within_limit(claims: Claims) -> Claims:
+    """The claims, less any bound or proof that may be a changed model's."""
+    limit = claims.bound_limit
+    if limit is None or limit == math.inf:
+        return claims
+
+    def capped(bound: Any) -> Any:
+        return limit if type(bound) in (int, float) and bound > limit else bound
+
+    answer = claims.answer | {"bound": capped(claims.answer.get("bound")), "infeasible": False}
+    trace = [point._replace(bound=capped(point.bound)) for point in claims.trace]
+    remark = "It solved a changed model, whose bound and proof do not count for this problem."
+    return replace(claims, answer=answer, trace=trace, message=f"{claims.message} {remark}".strip())
+
+
+def _about_model(result: Result) -> str:
+    sentences = []
+    if result.restricted:
+        sentences.append(
+            "Restricted model: column generation chose its columns, so it has no bound."
+        )
+        if type(cost := result.details.get("pricing_cost")) in (int, float):
+            sentences.append(f"They include a schedule of cost {number(cost)} that it found.")
+    if result.changed:
+        sentences.append("The model was changed: the status and bound hold for that model only.")
+    return " ".join(sentences)
 
 
 def _best_solution(problem: Problem, claims: Claims) -> tuple[Solution | None, float | None]:
@@ -134,10 +167,38 @@ def _trace(
         return ()
     points = [TracePoint(0.0, None, None)]
     steps = [p._replace(bound=_rounded_up(problem, p.bound)) for p in claims.trace]
-    for point in [*steps, TracePoint(claims.seconds or 0.0, cost, bound)]:
+    for point in [
+        *_with_incumbents(steps, claims, cost),
+        TracePoint(claims.seconds or 0.0, cost, bound),
+    ]:
         if point[1:] != points[-1][1:]:
             points.append(point)
     return tuple(points[1:])
+
+
+def _with_incumbents(
+    steps: list[TracePoint], claims: Claims, cost: float | None
+) -> list[TracePoint]:
+    """Add the times from the log of a solver that hands in its schedule only when it ends.
+
+    They are taken only if the best of them is the checked schedule's cost.
+    """
+    details = claims.answer.get("details")
+    try:
+        logged = [(float(at), float(value)) for at, value in details["incumbents"]]  # type: ignore[index]
+        best = min(value for _, value in logged)
+    except (TypeError, KeyError, ValueError, OverflowError):
+        return steps
+    in_run = all(0 <= at <= (claims.seconds or 0) and math.isfinite(value) for at, value in logged)
+    if cost is None or not in_run or not agrees(best, cost):
+        return steps
+    found = [TracePoint(at, cost if agrees(value, cost) else value, None) for at, value in logged]
+    merged = [TracePoint(0.0, None, None)]
+    for point in sorted([*steps, *found], key=lambda point: point.seconds):
+        costs = [each for each in (merged[-1].cost, point.cost) if each is not None]
+        bound = merged[-1].bound if point.bound is None else point.bound
+        merged.append(TracePoint(point.seconds, min(costs, default=None), bound))
+    return merged[1:]
 
 
 def _as_number(name: str, value: Any) -> float:

@@ -13,6 +13,8 @@ from ..problem.method import TracePoint
 from .best_known.values import excess_over, known_of
 
 FORMAT = 1
+CHANGED = "-changed"
+"""What ends the fingerprint in a result of a changed model."""
 STATUSES = (
     "optimal",
     "feasible",
@@ -63,6 +65,13 @@ class Result:
     trace: tuple[TracePoint, ...] = field(default=(), repr=False)
     stop_at: Mapping[str, float] = field(default_factory=dict, repr=False)
     """The `gap` and the `work_limit` at which the run was to stop, as far as they were set."""
+    changed: bool = False
+    """Whether a user changed the model. The status and the bound then speak of that model only."""
+
+    @property
+    def restricted(self) -> bool:
+        """Whether the model had only the columns that pricing found, so that it proved nothing."""
+        return self.details.get("restricted") is True
 
     @property
     def gap(self) -> float | None:
@@ -98,6 +107,8 @@ class Result:
             "scope": self.scope,
             "method": self.method,
             "status": self.status,
+            "changed": self.changed,
+            "restricted": self.restricted,
             "cost": self.cost,
             "bound": self.bound,
             "gap": self.gap,
@@ -151,7 +162,10 @@ def readable_json(document: Mapping[str, Any]) -> str:
 
 
 def parse_document(text: str, source: object) -> dict[str, Any]:
-    """The JSON object of an answer or a result, from any program."""
+    """The JSON object of an answer or a result, from any program.
+
+    A result of a changed model is read as a schedule of the problem itself, with no claims.
+    """
     remedy = 'Give an object such as {"duties": [[["P1", "P2"], ["P7"]]]}.'
     try:
         document = json.loads(text)
@@ -168,4 +182,9 @@ def parse_document(text: str, source: object) -> dict[str, Any]:
             f"{source} has format {document['format']!r}, and this metrocrew reads format "
             f"{FORMAT}. Upgrade metrocrew."
         )
+    if document.get("changed") is True:
+        fingerprint = str(document.get("fingerprint") or "").removesuffix(CHANGED)
+        claims = ("status", "bound", "gap", "infeasible", "trace", "changed")
+        document = {key: value for key, value in document.items() if key not in claims}
+        document["fingerprint"] = fingerprint
     return document

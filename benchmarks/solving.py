@@ -11,6 +11,7 @@ from typing import Any
 from ..problem import CrewProblem, InputError, Problem, Verdict
 from ..problem.method import TracePoint
 from .attempt import Attempt, Claims, Settings, default_threads, time_limit_for
+from .changed import announce
 from .judge import judge
 from .methods import Method, Reference
 from .problems import Saved, Source, load_problem, load_source, read_schedule, scope_for
@@ -84,7 +85,7 @@ def solve(
     attempt = Attempt(loaded, name, problem, settings, hear)
     with first_interrupt_calls(attempt.stop):
         attempt.run()
-    return explained(problem, judge(problem, name, settings, claims), explain_limit)
+    return explained(problem, announce(judge(problem, name, settings, claims)), explain_limit)
 
 
 def check(

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from ..problem import InputError, Problem
 from ..problem.atomic import replacing
-from .formulations import formulation_of
-from .textbook import TEXTBOOK_OPTIONS, whole_listing
+from .textbook import TEXTBOOK_OPTIONS, build_textbook
 
 
 def write_model(
@@ -15,21 +14,29 @@ def write_model(
 ) -> None:
     """Write the model over every legal column as MPS or LP, by the path's ending.
 
-    Its costs are whole numbers: `problem.scale` times those that metrocrew reports. Raises
-    `TooLargeError` past `max_columns`.
+    It is the model of `build_pulp`, with the same names. Its costs are whole numbers:
+    `problem.scale` times those that metrocrew reports.
+
+    Args:
+        problem: The problem.
+        path: A file that ends in `.mps` or `.lp`.
+        max_columns: The most columns to list.
+
+    Raises:
+        InputError: If the file has another ending or cannot be written, or no column is legal.
+        TooLargeError: If there are more columns than `max_columns`.
     """
     path = Path(path)
     ending = path.suffix.lower()
     if ending not in (".mps", ".lp"):
         raise InputError(f"{path}: a model's file name ends in .mps or .lp.")
-    formulation = formulation_of(problem)
-    columns = whole_listing(problem, formulation, max_columns)
-    if not len(columns):
+    book = build_textbook(problem, max_columns, restricted=False)
+    if not len(book.columns):
         raise InputError(f"{problem.name} has no legal column, so there is no model to write.")
 
-    from .backends.adapter import Program  # PuLP is otherwise loaded only in solver processes
+    from .backends.adapter import Names, Program  # PuLP is slow to import
 
-    program = Program(formulation.model(columns)).problem
+    program = Program(book.model, names=Names(*book.names())).problem
     with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
         draft = Path(folder, "model")
         (program.writeMPS if ending == ".mps" else program.writeLP)(str(draft))

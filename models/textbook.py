@@ -1,64 +1,205 @@
-"""The textbook method: list every legal column, and hand the whole model to a solver."""
+"""The textbook method: the set-partitioning model by full enumeration, given whole to a solver.
+
+Where the legal columns are too many to list, the same model is built over those that column
+generation finds. That is the restricted master heuristic, or price and branch (Sadykov and others,
+"Primal heuristics for branch and price", 2019). It gives schedules, and proves nothing.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..problem import Answer, Context, InputError, Problem, TooLargeError
 from ..problem.base import Solution
-from .backends import solve_model
+from .backends.ledger import Ledger
+from .backends.settings import parameters_of
+from .backends.solve import run_solver
+from .colgen.restricted import generate_columns
 from .formulations import Formulation, formulation_of
-from .partition import Columns
+from .formulations.names import distinct, plain
+from .partition import Columns, Model
 
-TEXTBOOK_OPTIONS = {"max_columns": 1_000_000}
+TEXTBOOK_OPTIONS: dict[str, Any] = {"max_columns": 1_000_000, "restricted": None, "setting": None}
+
+PRICING_SHARE = 1 / 3
+"""The most of a run's time that goes to finding a restricted model's columns."""
+COLUMNS_A_ROW = 3
+"""The size of a restricted model, in columns for each cover row."""
+FEWEST_COLUMNS = 400
+
+
+@dataclass(frozen=True)
+class Textbook:
+    """A problem's integer programme over a list of columns.
+
+    Attributes:
+        pricing_seconds: The time spent on generating the columns; None if they are all there are.
+        generated: The best solution that column generation met. The model holds its columns.
+    """
+
+    problem: Problem
+    formulation: Formulation
+    columns: Columns
+    pricing_seconds: float | None = None
+    generated: Solution | None = None
+
+    @cached_property
+    def model(self) -> Model:
+        return self.formulation.model(self.columns)
+
+    @property
+    def restricted(self) -> bool:
+        return self.pricing_seconds is not None
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What a result records about the model."""
+        details: dict[str, Any] = {"columns": len(self.columns), "rows": len(self.model.lower)}
+        if self.pricing_seconds is not None:
+            details |= {"restricted": True, "pricing_seconds": round(self.pricing_seconds, 3)}
+        if self.generated is not None:
+            details["pricing_cost"] = self.problem.check(self.generated).cost
+        return details
+
+    def names(self) -> tuple[str, list[str], list[str]]:
+        """The names of the model, its variables and its rows."""
+        title = plain(f"{self.problem.name} {self.problem.scope}")
+        variables = self.formulation.variable_names(self.columns)
+        return title, distinct(variables), distinct(self.formulation.row_names())
+
+    def solution(self, ones: np.ndarray) -> Solution:
+        """The solution in which these variables are 1."""
+        return self.formulation.solution(self.columns.take(ones[ones < len(self.columns)]))
+
+    def ones(self, solution: Solution) -> np.ndarray:
+        """The variables that are 1 in a legal solution whose columns the model has."""
+        wanted = self.formulation.columns(solution)
+        near = np.flatnonzero(np.isin(self.columns.costs, wanted.costs))
+        where = dict(zip(map(frozenset, self.columns.take(near).paths()), near, strict=True))
+        chosen = np.array([where[frozenset(path)] for path in wanted.paths()], np.int64)
+        return np.sort(self.formulation.ones(self.columns, chosen))
+
+
+def build_textbook(
+    problem: Problem,
+    max_columns: int | None = None,
+    restricted: bool | None = None,
+    remaining: Callable[[], float] = lambda: 0.0,
+    seed: int = 0,
+    start: Solution | None = None,
+) -> Textbook:
+    """The model over every legal column, or a restricted one.
+
+    Args:
+        problem: The problem.
+        max_columns: The most columns that the model may have; a million if None.
+        restricted: True for a restricted model, and False for a whole one. With None, the model
+            is restricted if the columns are too many and `max_columns` was not given.
+        remaining: Gives the seconds that are left for column generation.
+        seed: The seed of column generation.
+        start: A legal solution, whose columns a restricted model gets besides its own.
+
+    Raises:
+        InputError: If an argument is not as above, or the problem has no formulation.
+        TooLargeError: If the columns are too many, and the model may not be restricted.
+    """
+    limit = TEXTBOOK_OPTIONS["max_columns"] if max_columns is None else max_columns
+    if type(limit) not in (int, float) or not limit >= 1 or limit % 1 != 0:
+        raise InputError(f"max_columns is {limit!r}: give a whole number, 1 or more.")
+    if restricted is not None and type(restricted) is not bool:
+        raise InputError(f"restricted is {restricted!r}: give true or false.")
+    formulation, limit = formulation_of(problem), int(limit)
+    if not restricted:
+        if (columns := formulation.listing(limit)) is not None:
+            return Textbook(problem, formulation, columns)
+        if restricted is False or max_columns is not None:
+            raise TooLargeError(
+                f"{problem.name} has more than {limit:,} legal columns in scope {problem.scope}. "
+                "Use the method colgen, which needs no list of them, or raise max_columns. The "
+                "option restricted=true gives a schedule without a proof."
+            )
+    began = time.perf_counter()
+    size = min(limit, max(COLUMNS_A_ROW * formulation.covers, FEWEST_COLUMNS))
+    columns = generate_columns(formulation, remaining, seed, size)
+    generated = _leading_solution(problem, formulation, columns)
+    if start is not None:
+        given = formulation.columns(start)
+        columns = Columns.joined([given, columns.take(np.flatnonzero(~columns.among(given)))])
+    return Textbook(problem, formulation, columns, time.perf_counter() - began, generated)
 
 
 def textbook(problem: Problem, context: Context, backend: str) -> Answer:
-    """Solve the set-partitioning model over all legal columns, on one back end."""
-    limit = (TEXTBOOK_OPTIONS | context.options)["max_columns"]
-    formulation = formulation_of(problem)
-    columns = whole_listing(problem, formulation, limit)
-    model = formulation.model(columns)
-    start = None
-    if context.start is not None:
-        given = formulation.columns(context.start)
-        start = formulation.ones(columns, _indices(columns, given))
+    """Solve the set-partitioning model on one back end.
 
-    def solution(chosen: np.ndarray) -> Solution:
-        return formulation.solution(columns.take(chosen[chosen < len(columns)]))
+    Args:
+        problem: The problem.
+        context: The run. Its options are `max_columns` and `restricted`, as for `build_textbook`,
+            and `setting`, which names one of the solver's settings.
+        backend: `cbc`, `highs`, `cpsat`, or another solver that PuLP reaches.
 
-    chosen, bound, infeasible = solve_model(
-        model,
-        backend,
-        remaining=lambda: context.remaining,
-        threads=context.threads,
-        seed=context.seed,
-        start=start,
-        on_solution=lambda chosen: context.report(solution(chosen)),
-        on_bound=lambda bound: context.report(bound=bound / problem.scale),
+    Returns:
+        The solver's best solution and bound. A restricted model gives no bound and no proof.
+
+    Raises:
+        InputError: If an option is wrong, or there is no such solver.
+        TooLargeError: If the columns are too many, and the model may not be restricted.
+    """
+    options = context.options
+    solvers_time = (1 - PRICING_SHARE) * context.remaining
+    book = build_textbook(
+        problem,
+        options.get("max_columns"),
+        options.get("restricted"),
+        lambda: max(0.0, context.remaining - solvers_time),
+        context.seed,
+        context.start,
     )
+    parameters = parameters_of(backend, options.get("setting"), book.restricted)
+    ledger = reporting_ledger(book, context)
+    run_solver(
+        ledger, backend, lambda: context.remaining, context.threads, context.seed, parameters
+    )
+    chosen, bound, infeasible = ledger.outcome()
+    details = book.details | logged_incumbents(ledger, context)
+    if chosen is None and context.solution is None and book.generated is not None:
+        return Answer(book.generated, details=details | {"fallback": "colgen"})
     return Answer(
-        solution=None if chosen is None else solution(chosen),
-        bound=None if bound is None else bound / problem.scale,
-        cost=None if chosen is None else int(model.costs[chosen].sum()) / problem.scale,
-        infeasible=infeasible,
-        details={"columns": len(columns), "rows": len(model.lower)},
+        solution=None if chosen is None else book.solution(chosen),
+        bound=None if bound is None or book.restricted else bound / problem.scale,
+        cost=None if ledger.cost is None else ledger.cost / problem.scale,
+        infeasible=infeasible and not book.restricted,
+        details=details,
     )
 
 
-def whole_listing(problem: Problem, formulation: Formulation, limit: int) -> Columns:
-    """Every legal column. Raises `TooLargeError` once there are more than `limit`."""
-    if type(limit) is not int or limit < 1:
-        raise InputError(f"max_columns is {limit!r}: give a whole number, 1 or more.")
-    columns = formulation.listing(limit)
-    if columns is None:
-        raise TooLargeError(
-            f"{problem.name} has more than {limit:,} legal columns in scope {problem.scope}. "
-            "Use the method colgen, which needs no list of them, or raise max_columns."
-        )
-    return columns
+def reporting_ledger(book: Textbook, context: Context) -> Ledger:
+    """A ledger of the model that holds the run's start, and reports each improvement to the run."""
+
+    def on_bound(bound: int) -> None:
+        if not book.restricted:
+            context.report(bound=bound / book.problem.scale)
+
+    ledger = Ledger(book.model, None, lambda ones: context.report(book.solution(ones)), on_bound)
+    if context.start is not None:
+        ledger.add_solution(book.ones(context.start))
+    return ledger
 
 
-def _indices(listing: Columns, wanted: Columns) -> np.ndarray:
-    """Where some columns stand in a listing that holds them."""
-    near = np.flatnonzero(np.isin(listing.costs, wanted.costs))
-    where = dict(zip(map(frozenset, listing.take(near).paths()), near, strict=True))
-    return np.array([where[frozenset(path)] for path in wanted.paths()], np.int64)
+def logged_incumbents(ledger: Ledger, context: Context) -> dict[str, Any]:
+    """The detail `incumbents`: the seconds and cost of each solution that only a log told of."""
+    began, scale = time.perf_counter() - context.elapsed, context.problem.scale
+    found = [[moment - began, cost / scale] for moment, cost in ledger.incumbents]
+    return {"incumbents": found} if found else {}
+
+
+def _leading_solution(
+    problem: Problem, formulation: Formulation, columns: Columns
+) -> Solution | None:
+    """The solution that generated columns begin with, if column generation found any."""
+    covered = np.cumsum(formulation.holders.sum(axis=0) @ columns.incidence(formulation.items))
+    solution = formulation.solution(columns.take(np.flatnonzero(covered <= formulation.covers)))
+    return solution if problem.check(solution).legal else None

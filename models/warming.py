@@ -41,9 +41,11 @@ def warm_up_steps(backend: str | None, problem: Problem | None) -> list[Callable
     if backend is None:
         # Only the odd cycle is sure to be cut and branched on, as any problem may have to be.
         steps = [partial(_branch_and_price, kind) for kind in dict.fromkeys([*kinds, "spp"])]
-    else:
-        steps = [partial(start_backend, backend), *(partial(_list_columns, k) for k in kinds)]
-    return [*steps, *(partial(_cost_a_schedule, k) for k in kinds if k in _COSTED_BY_KERNEL)]
+        return [*steps, *(partial(_cost_a_schedule, k) for k in kinds if k in _COSTED_BY_KERNEL)]
+    listing = [partial(start_backend, backend), *(partial(_list_columns, kind) for kind in kinds)]
+    # Whether the columns can all be listed is found out only on the clock.
+    always_listed = kinds in (["segments"], ["spp"])
+    return listing if always_listed else [*listing, *warm_up_steps(None, problem)]
 
 
 def _kinds_like(problem: Problem) -> list[str]:

@@ -80,7 +80,9 @@ def _textbook(backend: str) -> Method:
             raise InputError(f"The solver {backend} counts no work. Give it a time limit instead.")
         return models.textbook(problem, context, backend)
 
-    return _exact(solver, models.TEXTBOOK_OPTIONS, backend, _PACKAGES.get(backend, ("pulp",)))
+    # A `max_columns` that the user gives makes the method decline, so it must be seen as given.
+    options = models.TEXTBOOK_OPTIONS | {"max_columns": None}
+    return _exact(solver, options, backend, _PACKAGES.get(backend, ("pulp",)))
 
 
 def pulp_method(name: str) -> Method | None:

@@ -151,10 +151,10 @@ def solve(job: Job, watch: Watch) -> Ending:
     log = solver.log
     if solver.verdict.startswith("Unbounded"):
         raise RuntimeError("the model is unbounded")
-    # When a limit or Ctrl-C cuts an LP short, CBC can take that for "infeasible". And its
-    # preprocessing does not tell an infeasible model from an unbounded one.
+    # When a limit or Ctrl-C cuts an LP short, CBC can take that for "infeasible". Nor does it
+    # always tell an infeasible model from an unbounded one.
     if solver.in_time and log.infeasible:
-        return Ending(None, job.bounded or job.parameters.get("preprocess") == "off")
+        return Ending(None, job.bounded)
     # The log of a model without integers has no line of results.
     is_lp = job.domains is not None and not job.domains.integer.any()
     optimal = solver.verdict.startswith("Optimal") if is_lp else log.optimal

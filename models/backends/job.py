@@ -47,11 +47,8 @@ class Job(NamedTuple):
 
     def solution(self, values: Values) -> np.ndarray | None:
         """A solver's values in the form that the caller expects."""
-        if self.domains is None:
-            return chosen_columns(values)
-        # A variable that is in no row is given no value.
-        numbers = np.array(values, float)
-        return np.where(np.isnan(numbers), np.clip(0, *self.domains[:2]), numbers)
+        domains = self.domains
+        return chosen_columns(values) if domains is None else solution_values(values, domains)
 
 
 class Ending(NamedTuple):
@@ -110,6 +107,12 @@ class Watch:
         finally:
             done.set()
             thread.join()
+
+
+def solution_values(values: Values, domains: Domains) -> np.ndarray:
+    """Every variable's value. Solvers give none to a variable that is in no row."""
+    numbers = np.array(values, float)
+    return np.where(np.isnan(numbers), np.clip(0, domains.lower, domains.upper), numbers)
 
 
 def chosen_columns(values: Values) -> np.ndarray | None:

@@ -65,6 +65,11 @@ class Ledger:
         sound = math.isfinite(self._bound) and self._bound <= self._cost
         return self._bound * self.unit if sound else None
 
+    @property
+    def closed(self) -> bool:
+        """Whether `chosen` is proven optimal, or it is proven that there is no solution."""
+        return self._infeasible or (self.chosen is not None and self._bound == self._cost)
+
     def cost_of(self, chosen: np.ndarray) -> float | None:
         """None unless the columns are distinct and satisfy every row."""
         held = self.model.matrix[:, chosen].sum(axis=1)

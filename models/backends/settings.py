@@ -46,18 +46,22 @@ SETTINGS: dict[str, dict[str, Parameters]] = {
 TUNED = {"cbc": "no-presolve", "highs": "no-presolve", "cpsat": "no-presolve"}
 """The fastest setting of each solver on whole models, in the tuning study."""
 
+FOR_RESTRICTED = {"cbc": "factory", "highs": "factory", "cpsat": "full-lp"}
+"""The settings for restricted models. Most of their segments are in no duty, so presolve pays."""
+
 FOR_SUB_MIPS = {"cbc": "no-presolve", "highs": "factory", "cpsat": "no-presolve"}
 """The settings for the small models that `colgen` hands over with a cutoff."""
 
 
-def parameters_of(backend: str, setting: str | None = None) -> Parameters:
+def parameters_of(backend: str, setting: str | None = None, restricted: bool = False) -> Parameters:
     """The parameters of a named setting, or of the tuned one. Other solvers have `factory` only.
 
     Raises:
         InputError: If the solver has no such setting.
     """
     known = SETTINGS.get(backend.lower(), {"factory": {}})
-    name = TUNED.get(backend.lower(), "factory") if setting is None else setting
+    defaults = FOR_RESTRICTED if restricted else TUNED
+    name = defaults.get(backend.lower(), "factory") if setting is None else setting
     if not isinstance(name, str) or name not in known:
         raise InputError(f"{backend} has no setting {name!r}: use one of {', '.join(known)}.")
     return known[name]

@@ -1,22 +1,34 @@
 import itertools
 import math
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from importlib.util import find_spec
+from unittest import mock
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 from scipy import sparse
+from support import ROOT
 
 from metrocrew.models.backends import BACKENDS, named, solve_model, start_backend
+from metrocrew.models.backends.adapter import Program
 from metrocrew.models.backends.cbc import Log
 from metrocrew.models.backends.job import Ending, Job, Watch, chosen_columns
 from metrocrew.models.backends.ledger import Ledger
 from metrocrew.models.backends.process import borrow
+from metrocrew.models.backends.settings import SETTINGS, parameters_of
+from metrocrew.models.backends.solve import run_solver
 from metrocrew.models.partition import Model
 from metrocrew.problem import InputError
 
 OPTIONAL = {"scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"}
+SEEDS = {
+    "scip": lambda scip: scip.getParam("randomization/randomseedshift"),
+    "gurobi": lambda gurobi: gurobi.Params.Seed,
+    "cplex": lambda cplex: cplex.parameters.randomseed.get(),
+}
 
 
 @pytest.fixture(params=[*BACKENDS, *(name for name in OPTIONAL if find_spec(OPTIONAL[name]))])
@@ -171,6 +183,56 @@ def test_a_bound_is_rounded_up_safely_to_the_costs_divisor(said, bound):
     ledger = Ledger(TRIANGLE, None)
     ledger.add_bound(said)
     assert ledger.outcome().bound == bound
+
+
+def test_cbcs_schedules_are_timed_by_its_log():
+    log = Log()
+    log.read("Cbc0012I Integer solution of 7 found by feasibility pump after 0 iterations", 1.0)
+    log.read("Cbc0004I Integer solution of 5 found after 9 iterations and 2 nodes", 2.0)
+    assert log.incumbents == [(1.0, 7), (2.0, 5)]
+    ledger = Ledger(TRIANGLE, None)
+    run_solver(ledger, "cbc", lambda: 600, 1, 0, parameters_of("cbc"))
+    assert ledger.incumbents[-1][1] == 25
+    ledger = Ledger(TRIANGLE, None)
+    ledger.add_ending(Ending(np.array([3]), True, [(1.0, 4)]))
+    assert not ledger.incumbents
+
+
+@pytest.mark.parametrize("name", OPTIONAL)
+def test_a_named_solver_gets_the_seed_and_tells_of_solutions_before_it_ends(name, tmp_path):
+    pytest.importorskip(OPTIONAL[name])
+    rng, said, programs = np.random.default_rng(1), [], []
+    rows = np.hstack([np.eye(25), rng.random((25, 200)) < 0.15])
+    model = partition(np.r_[np.full(25, 900), rng.integers(400, 900, 200)], rows)
+    watch, build = Watch(600, lambda kind, _: said.append(kind), tmp_path), Program.of
+    with mock.patch.object(Program, "of", lambda job: programs.append(build(job)) or programs[0]):
+        assert named.solver_called(name)(Job(model, 600, 1, 77, None, None), watch).complete
+    assert "solution" in said
+    assert SEEDS[name](programs[0].problem.solverModel) == 77
+
+
+@pytest.mark.parametrize("backend", SETTINGS)
+def test_every_setting_proves_the_optimum(backend):
+    assert len(SETTINGS[backend]) == 4
+    for setting in SETTINGS[backend]:
+        ledger = Ledger(TRIANGLE, None)
+        run_solver(ledger, backend, lambda: 600, 2, 0, parameters_of(backend, setting))
+        assert (ledger.cost, ledger.closed) == (25, True)
+
+
+def test_the_objective_is_not_copied_at_each_look():
+    """SCIP's interface in PuLP 4.3 looks once for each variable, which took quadratic time."""
+    problem = Program(TRIANGLE).problem
+    assert problem.objective is problem.objective
+
+
+@pytest.mark.parametrize(
+    ("name", "release"), [("pulp", "4.0.0"), ("cbcbox", "2.937"), ("typer", "0.15.0")]
+)
+def test_releases_that_are_known_to_fail_are_not_allowed(name, release):
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    ranges = [r.specifier for r in map(Requirement, listed) if r.name == name]
+    assert ranges and not any(release in allowed for allowed in ranges)
 
 
 def bound_in(text):

@@ -2,9 +2,11 @@ import highspy
 import pytest
 from support import OPTIMA, SMALL, brute_force, case, line, needs_data, random_instance
 
-from metrocrew.models import textbook, write_model
+from metrocrew.benchmarks import solve
+from metrocrew.models import TEXTBOOK_OPTIONS, textbook, write_model
 from metrocrew.models.backends import BACKENDS
 from metrocrew.problem import (
+    Answer,
     Context,
     CrewProblem,
     CspProblem,
@@ -103,6 +105,26 @@ def test_past_the_column_limit_it_declines_and_names_colgen():
         run(problem, "cbc", options={"max_columns": 15_030})
     answer, _ = run(problem, "cbc", options={"max_columns": 15_031}, time_limit=0)
     assert answer.details["columns"] == 15_031
+
+
+def test_past_the_default_limit_a_restricted_model_gives_a_schedule(backend, monkeypatch):
+    monkeypatch.setitem(TEXTBOOK_OPTIONS, "max_columns", 500)
+    problem = CrewProblem(case("small-01-plain"))
+    result = solve(problem, method=backend, time_limit=600, threads=1)
+    assert (result.status, result.bound, result.restricted) == ("feasible", None, True)
+    assert result.cost == result.details["pricing_cost"] == 4038
+    assert solve(problem, method=backend, options={"restricted": False}).status == "too_large"
+
+
+@pytest.mark.parametrize(("logged", "taken"), [(7406, True), (7000, False)])
+def test_logged_times_enter_the_trace_only_if_they_end_in_the_checked_cost(logged, taken):
+    def method(problem, context):
+        details = {"incumbents": [[0, 9000], [1e-6, logged]]}
+        return Answer(run(problem, "highs")[0].solution, details=details)
+
+    trace = solve("small-01-plain", "duties", method).trace
+    assert (trace == ((0, 9000, None), (1e-6, 7406, None))) == taken
+    assert trace[-1].cost == 7406
 
 
 @pytest.mark.parametrize("limit", [0, 1.5, "many"])
