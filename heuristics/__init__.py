@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 from .annealing.parameters import AnnealParameters
 from .annealing.search import anneal, warm_up_anneal
-from .methods import dijkstra, dpso
-from .methods import warm_up as warm_up_dpso
-from .swarm_parameters import DPSO_OPTIONS
+from .methods import dijkstra, dpso, warm_up_dpso
+from .swarm_parameters import SwarmParameters
 
 __all__ = ["ANNEAL_OPTIONS", "DPSO_OPTIONS", "anneal", "dijkstra", "dpso", "warm_up"]
 
+DPSO_OPTIONS = asdict(SwarmParameters())
 ANNEAL_OPTIONS = asdict(AnnealParameters())
 
 

@@ -1,20 +1,21 @@
 """One particle: the paper's construction of duties and its two moves, compiled.
 
-Segments are indices into a table that is sorted by sign-on. Between iterations a particle's
-position is one row of numbers: for each segment, the next in its duty, or `NONE`.
+The source is section 4 of Zhang, Mao, Du, Xu and Wu (2014). Segments are indices into a table that
+is sorted by sign-on. Between iterations a particle's position is one row of numbers: for each
+segment, the next in its duty, or `NONE`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.crew.compiled import ILLEGAL, SegmentTable, duty_cost
 from ..problem.jit import tight_kernel
+from ..problem.kernels import ILLEGAL, SegmentTable, link_violation, relaxed_cost
 
 NONE = -1
 
-STRANDED = 1 << 46
-"""The cost of a segment that is no legal duty alone, so that any move which houses it is kept."""
+BIG_M = 1 << 46
+"""The cost of an illegal duty, before its violation is added: any move that mends one is kept."""
 
 
 class Duties(NamedTuple):
@@ -44,24 +45,35 @@ def room_for(table: SegmentTable) -> Duties:
 
 
 @tight_kernel
+def _cost(table: SegmentTable, path: np.ndarray, count: int) -> int:
+    """A duty's cost, or for an illegal one `BIG_M` and its degree of violation."""
+    cost, violation = relaxed_cost(table, path, count)
+    return BIG_M + violation if violation else cost
+
+
+@tight_kernel
 def construct(
     table: SegmentTable, room: Duties, position: np.ndarray, nearest: int, state: np.uint64
 ) -> int:
     """Fill `position` by the "improved Dijkstra" construction, and return its cost.
 
-    Each step draws from the `nearest` free segments that may follow and lower the duty's cost.
+    Each step draws from the `nearest` free segments that may follow and lower the duty's cost, or
+    its violation while it is illegal. Where only drivers cost anything, any that fits will do.
     Half of all seeds draw evenly. The others lean towards the very nearest, each by a degree of
     its own, which suits irregular timetables better.
     """
     count, total = len(position), 0
     free, path, choices = room.size, room.paths[0], room.keys
-    free[:] = 1
-    daring = state >> np.uint64(47)
+    for segment in range(count):
+        free[segment] = 1
+    params = table.params
+    flat = params.duty_cost > 0 and params.w_rest + params.w_shift_heavy + params.w_work_heavy == 0
+    randomisation_rate = state >> np.uint64(47)
     for first in range(count):
         if not free[first]:
             continue
         path[0], size, free[first] = first, 1, 0
-        cost = min(duty_cost(table, path, 1), STRANDED)
+        cost = _cost(table, path, 1)
         while True:
             last, found = path[size - 1], 0
             earliest = table.sign_off[last] + table.params.min_rest
@@ -71,16 +83,20 @@ def construct(
                     break
                 if free[segment] and table.sign_on[segment] >= earliest:
                     path[size] = segment
-                    longer = duty_cost(table, path, size + 1)
-                    if longer < cost:
+                    longer = _cost(table, path, size + 1)
+                    # Only operators' rules make a duty pass through several illegal states.
+                    usable = longer < BIG_M or (
+                        len(table.tests) > 0 and not link_violation(table, last, segment)
+                    )
+                    if usable and (longer < cost or (flat and longer == cost)):
                         choices[found, 0], choices[found, 1] = segment, longer
                         found += 1
             if not found:
                 break
             # Knuth's 64-bit linear congruential generator: the same draws on every platform.
             state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-            strays = state >> np.uint64(48) < daring
-            drawn = np.int64(state >> np.uint64(32)) % found if strays else 0
+            at_random = state >> np.uint64(48) < randomisation_rate
+            drawn = np.int64(state >> np.uint64(32)) % found if at_random else 0
             segment, cost = choices[drawn, 0], choices[drawn, 1]
             position[last], path[size], free[segment] = segment, segment, 0
             size += 1
@@ -125,7 +141,8 @@ def improve(
 @tight_kernel
 def _unpack(table: SegmentTable, room: Duties, position: np.ndarray, changed: np.ndarray) -> int:
     placed, count = room.order, 0
-    placed[:] = 0
+    for segment in range(len(placed)):
+        placed[segment] = 0
     for first in range(len(position)):
         if placed[first]:
             continue
@@ -134,7 +151,7 @@ def _unpack(table: SegmentTable, room: Duties, position: np.ndarray, changed: np
             room.members[count, size], placed[segment] = segment, 1
             segment, size = position[segment], size + 1
         room.size[count], room.changed[count] = size, changed[first]
-        room.cost[count] = min(duty_cost(table, room.members[count], size), STRANDED)
+        room.cost[count] = _cost(table, room.members[count], size)
         count += 1
     for duty in range(count):
         room.order[duty] = duty
@@ -183,8 +200,8 @@ def _dissolve(table: SegmentTable, room: Duties, count: int, duty: int, iteratio
         host, least = NONE, ILLEGAL
         for other in range(count):
             if other != duty and room.size[other] and _fit(table, room, other, NONE, segment, path):
-                cost = duty_cost(table, path, room.size[other] + 1)
-                if cost < ILLEGAL and cost - room.cost[other] < least:
+                cost = _cost(table, path, room.size[other] + 1)
+                if cost < max(BIG_M, room.cost[other]) and cost - room.cost[other] < least:
                     host, least = other, cost - room.cost[other]
         if host == NONE:
             break
@@ -219,9 +236,9 @@ def _swap_singles(table: SegmentTable, room: Duties, one: int, other: int) -> bo
             if _fit(table, room, one, given, taken, mine) and _fit(
                 table, room, other, taken, given, theirs
             ):
-                my_cost = duty_cost(table, mine, my_size)
+                my_cost = _cost(table, mine, my_size)
                 if my_cost < least:
-                    both = my_cost + duty_cost(table, theirs, their_size)
+                    both = my_cost + _cost(table, theirs, their_size)
                     if both < least:
                         least, best_given, best_taken, best_mine = both, given, taken, my_cost
     if best_given == NONE:
@@ -248,8 +265,8 @@ def _swap_tails(table: SegmentTable, room: Duties, one: int, other: int) -> bool
                 on, off, params.min_rest, params.shift_cap, b, j, a, i
             ):
                 my_size, their_size = _splice(a, i, b, j, mine), _splice(b, j, a, i, theirs)
-                my_cost = duty_cost(table, mine, my_size)
-                their_cost = duty_cost(table, theirs, their_size) if my_cost < before else ILLEGAL
+                my_cost = _cost(table, mine, my_size)
+                their_cost = _cost(table, theirs, their_size) if my_cost < before else ILLEGAL
                 if my_cost + their_cost < before:
                     _store(room, one, mine, my_size, my_cost)
                     _store(room, other, theirs, their_size, their_cost)

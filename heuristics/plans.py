@@ -39,7 +39,7 @@ def adjustments(instance: Instance, plan: Iterable[Segment]) -> list[list[Cuttin
     basic_cuttings = by_chain(instance, basic_plan(instance))
     for own, basic in zip(by_chain(instance, plan), basic_cuttings, strict=True):
         sizes = [len(segment.pieces) for segment in basic]
-        has_small = min(sizes) < math.floor(sum(sizes) / len(sizes) + 0.5)
+        has_small = min(sizes) * len(sizes) < sum(sizes)
         moved = [_moved(instance, basic, min(sizes), k) for k in range(len(basic)) if has_small]
         distinct = dict.fromkeys([own, *moved, basic])
         found.append([cutting for cutting in distinct if _is_legal(instance, cutting)])

@@ -10,28 +10,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.crew.compiled import ILLEGAL, SegmentTable
 from ..problem.jit import tight_kernel
+from ..problem.kernels import ILLEGAL, SegmentTable
 from ..problem.method import Context
-from .particle import NONE, STRANDED, Duties, construct, improve, room_for
-from .swarm_parameters import Options
+from .particle import BIG_M, NONE, Duties, construct, improve, room_for
+from .swarm_parameters import SwarmParameters
 
 # A batch holds about this many pairs of segments: hundredths of a second between looks at the
 # clock. Under a hundredth of that, handing work to a thread costs more than it saves.
 _BATCH_PAIRS = 5_000_000
+_PAIRS_A_SECOND, _ITERATION_WORK = 6e7, 1e-4
+"""What turns pairs of segments, and iterations as such, into units of counted work."""
 
 
 class Best(NamedTuple):
     """The swarm's best position after some iterations."""
 
     cost: int
-    """Penalty-seconds; `STRANDED` or more while the position is not legal."""
+    """Penalty-seconds; `BIG_M` or more while the position is not legal."""
     position: np.ndarray
     iteration: int
 
     @property
     def legal(self) -> bool:
-        return self.cost < STRANDED
+        return self.cost < BIG_M
 
     def duties(self) -> list[list[int]]:
         """Each duty's segments, as indices into the table."""
@@ -58,24 +60,26 @@ def first_particle(table: SegmentTable) -> Best:
     return Best(construct(table, room_for(table), position, 1, np.uint64(0)), position, 0)
 
 
-def fly(
+def run_swarm(
     table: SegmentTable,
-    options: Options,
+    options: SwarmParameters,
     context: Context,
     pool: Executor,
     start: Sequence[Sequence[int]],
+    restart: int,
 ) -> Iterator[Best]:
     """Yield the swarm's best after the construction and after each iteration, until it stops.
 
-    `start` holds the duties of one more particle, or nothing.
+    `start` holds the duties of one more particle, or nothing. Each `restart` draws other particles.
     """
     count, segments = options.particles + bool(start), len(table.sign_on)
+    seeds = np.random.SeedSequence(context.seed % 2**64, spawn_key=(restart,) if restart else ())
     swarm = _Particles(
         np.empty((count, segments), np.int32),
         np.zeros((count, segments), np.int32),
         np.full(count, ILLEGAL),
         np.ones(count, np.bool_),
-        np.random.SeedSequence(context.seed % 2**64).generate_state(count, np.uint64),
+        seeds.generate_state(count, np.uint64),
     )
     for duty in start:
         swarm.positions[-1, duty] = [*duty[1:], NONE]
@@ -90,11 +94,12 @@ def fly(
             )
 
         active = np.flatnonzero(swarm.moving) if iteration else np.arange(options.particles)
+        context.spend(_ITERATION_WORK)
         _share(step, active, rooms, context, pool)
         leader = int(swarm.costs.argmin())
         cost = int(swarm.costs[leader])
         yield Best(cost, swarm.positions[leader].copy(), iteration)
-        settled = cost < STRANDED and previous - cost < options.precision * 60
+        settled = cost < BIG_M and previous - cost < options.precision * 60
         if settled or context.expired or not swarm.moving.any():
             return
         previous = cost
@@ -118,6 +123,7 @@ def _share(
             if context.expired:
                 return
             step(rooms[thread], own[begin : begin + batch])
+            context.spend(len(own[begin : begin + batch]) * pairs / _PAIRS_A_SECOND)
 
     others = [pool.submit(work, thread) for thread in range(1, threads)]
     work(0)

@@ -1,64 +1,36 @@
 """The options of `dpso`. The paper's own values are lost, so every default is ours."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import ClassVar
 
-from ..problem.errors import InputError
-
-_RANGES = {
-    "particles": (1, 100_000),
-    "nearest": (1, 1000),
-    "iterations": (0, 1_000_000),
-    "plan_particles": (1, 100_000),
-    "plans": (0, 10**12),
-}
+from .common import Parameters, choice, number
 
 
 @dataclass(frozen=True)
-class Options:
-    """Checked options."""
+class SwarmParameters(Parameters):
+    """The options of `dpso`.
 
-    particles: int = 100
-    nearest: int = 5
-    """How many of the nearest segments the construction draws from, after the first particle."""
-    exchange: str = "tails"
-    """What two duties may swap: a `single` segment each, or their `tails` as well."""
-    iterations: int = 100
-    """The most iterations on one plan."""
-    precision: float = 0.01
-    """Stop when an iteration lowers the swarm's best by less than this, in penalty-minutes."""
-    plans: int = 0
-    """The most plans to try in scope joint; 0 leaves it to the time limit."""
-    plan_particles: int = 10
-    """The particles by which plans are compared; `particles` run on the first and the best."""
-    order: str = "odometer"
-    """The order of plans: the paper's `odometer`, or our `chains`."""
+    Attributes:
+        particles: The size of the swarm.
+        nearest: How many of the nearest segments the random construction draws from.
+        exchange: What two duties may swap: a `single` segment each, or their `tails` as well.
+        iterations: The most iterations of one swarm.
+        precision: A swarm stops when an iteration gains less than this, in penalty-minutes.
+        plans: In scope joint, the run ends after this many plans. With 0 there is no such limit.
+        plan_particles: The size of the swarm by which plans are compared.
+        order: The order of plans: the paper's `odometer`, or our `chains`.
+        rounds: How often the whole search is made, with new random choices each time. With 1 it
+            stops where the paper stops it, and with 0 it goes on until the run's limit.
+    """
 
-    def __post_init__(self) -> None:
-        for name, (least, most) in _RANGES.items():
-            value = getattr(self, name)
-            if type(value) is not int or not least <= value <= most:
-                raise _refuse(name, value, f"give a whole number from {least} to {most:,}")
-        if type(self.precision) not in (int, float) or not 0 <= self.precision < math.inf:
-            raise _refuse("precision", self.precision, "give penalty-minutes, 0 or more")
-        if self.exchange not in ("single", "tails"):
-            raise _refuse("exchange", self.exchange, "use single or tails")
-        if self.order not in ("odometer", "chains"):
-            raise _refuse("order", self.order, "use odometer (the paper's) or chains (ours)")
+    method: ClassVar[str] = "dpso"
 
-
-DPSO_OPTIONS: dict[str, Any] = asdict(Options())
-
-
-def read_options(given: Mapping[str, Any]) -> Options:
-    """The defaults, overridden by what the user gave."""
-    for name in given:
-        if name not in DPSO_OPTIONS:
-            raise InputError(f"dpso has no option {name!r}: use {', '.join(DPSO_OPTIONS)}.")
-    return Options(**given)
-
-
-def _refuse(name: str, value: object, remedy: str) -> InputError:
-    return InputError(f"The option {name} of dpso is {value!r}: {remedy}.")
+    particles: int = number(100, 1, 100_000)
+    nearest: int = number(5, 1, 1000)
+    exchange: str = choice("tails", "single")
+    iterations: int = number(100, 0, 1_000_000)
+    precision: float = number(0.01, 0)
+    plans: int = number(0, 0, 10**12)
+    plan_particles: int = number(10, 1, 100_000)
+    order: str = choice("odometer", "chains")
+    rounds: int = number(0, 0, 10**12)

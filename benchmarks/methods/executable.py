@@ -12,6 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...problem import (
     Answer,
     BdspProblem,
@@ -160,4 +162,34 @@ def _content(problem: Problem) -> dict[str, Any]:
         "rules": asdict(problem.instance.rules)
         | {"custom": [rule.name for rule in problem.instance.rules.custom]},
         "plan": None if problem.plan is None else plan_solution(problem.plan),
+        "segments": _segments(problem),
     }
+
+
+def _segments(problem: CrewProblem) -> list[dict[str, Any]]:
+    """The allowed segments, and the successors of each as half-open ranges of indices.
+
+    The segments are sorted by origin and then by sign-on, so that successors form a few long
+    runs. Listed one by one, they would be millions on a large line.
+    """
+    from ...problem.crew.evaluator import DutyEvaluator
+
+    duties = DutyEvaluator(problem)
+    order = np.argsort(duties.table.origin, kind="stable")
+    rank = np.argsort(order)
+    listed = []
+    for index in order:
+        segment, follows = duties.segments[index], np.zeros(len(order) + 2, bool)
+        follows[1 + rank[duties.successors(index)]] = True
+        edges = np.flatnonzero(follows[1:] != follows[:-1]).reshape(-1, 2)
+        listed.append(
+            {
+                "pieces": segment.pieces,
+                "sign_on": segment.sign_on,
+                "sign_off": segment.sign_off,
+                "from": segment.origin,
+                "to": segment.destination,
+                "successors": edges.tolist(),
+            }
+        )
+    return listed

@@ -52,20 +52,20 @@ class Annealer:
         self.duties, self.options, self.context, self.pool = duties, options, context, pool
         self.illegal = options.illegal
         table, cuts = duties.table, duties.cuts
-        self._near = near_pieces(table, cuts, round(60 * options.horizon), 0)
+        self.near = near_pieces(table, cuts, round(60 * options.horizon))
         seeds = np.random.SeedSequence(context.seed % 2**64).generate_state(context.threads, "u8")
-        self._states = [new_state(table, cuts, int(seed)) for seed in seeds]
-        self._reported_at = [0] * context.threads
+        self.states = [new_state(table, cuts, int(seed)) for seed in seeds]
+        self.reported_at = [0] * context.threads
 
         weights = {k: w for k, w in table.params._asdict().items() if k.startswith("w_")}
-        self.mean_weight = sum(weights.values()) / len(weights)
+        self.mean_weight: float = sum(weights.values()) / len(weights)
         longest = cuts.by_piece.max(axis=1)
         longest = longest[longest >= 0]
         self.segment_seconds = float((table.sign_off - table.sign_on)[longest].mean())
         # The cost of a duty as such is left out, since a cooling keeps the number of duties.
-        self._priced = table._replace(params=table.params._replace(duty_cost=0))
-        self._unpriced = table._replace(
-            params=self._priced.params._replace(**dict.fromkeys(weights, 0))
+        self.priced_table = table._replace(params=table.params._replace(duty_cost=0))
+        self.unpriced_table = table._replace(
+            params=self.priced_table.params._replace(**dict.fromkeys(weights, 0))
         )
 
     def cool(
@@ -80,21 +80,20 @@ class Annealer:
             priced: If False, costs are ignored, and the cooling ends when all duties are legal.
         """
         cooling = _Cooling(self, work, priced)
-        for state in self._states:
+        for state in self.states:
             cooling.prepare(state, start, count)
-        sections = self.options.sections if len(self._states) > 1 else 1
-        outcomes = []
+        sections = self.options.sections if len(self.states) > 1 else 1
         for section in range(1, sections + 1):
             run = partial(cooling.run, until=section / sections)
-            others = [self.pool.submit(run, thread) for thread in range(1, len(self._states))]
+            others = [self.pool.submit(run, thread) for thread in range(1, len(self.states))]
             values = [run(0), *(other.result() for other in others)]
             if section == sections or self.context.expired or cooling.solved():
                 break
             # "Go with the winners" (Aldous and Vazirani, 1994).
-            winner = self._states[values.index(min(values))]
-            for state in self._states:
+            winner = self.states[values.index(min(values))]
+            for state in self.states:
                 copy_schedule(winner, state)
-        outcomes = [self._outcome(state) for state in self._states]
+        outcomes = [self.best_of(state) for state in self.states]
         self.report(min(outcomes))
         return min(outcomes)
 
@@ -109,7 +108,8 @@ class Annealer:
         costs, violations = zip(*map(self.duties.relaxed_cost, duties), strict=True)
         return Outcome(round(60 * sum(violations)), round(60 * sum(costs)), duties)
 
-    def _outcome(self, state: State) -> Outcome:
+    def best_of(self, state: State) -> Outcome:
+        """A chain's best legal schedule, or else its present one."""
         return self.outcome_of(best_duties(state) or current_duties(state))
 
 
@@ -124,17 +124,18 @@ class _Cooling:
         if priced:
             unit = annealer.mean_weight * annealer.segment_seconds
             self.table, self.hot, self.cold = (
-                annealer._priced,
+                annealer.priced_table,
                 options.hot * unit,
                 options.cold * unit,
             )
             self.penalty = options.penalty * annealer.mean_weight
         else:
             unit = annealer.segment_seconds
-            self.table, self.penalty = annealer._unpriced, 1.0
+            self.table, self.penalty = annealer.unpriced_table, 1.0
             self.hot, self.cold = 60 * options.hot_violation, 60 * options.cold_violation
         numbers = {name: getattr(options, name) for name in Moves._fields}
         numbers["reach"] *= unit
+        numbers |= {"focus": 0} if priced else {"chains": 1.0, "more": 1.0}
         numbers["recuts"] *= annealer.duties.problem.plan is None
         self.moves = Moves(**{k: Moves.__annotations__[k](v) for k, v in numbers.items()})
 
@@ -147,7 +148,7 @@ class _Cooling:
         totals["most"], totals["best"] = count, np.iinfo(np.int64).max
 
     def solved(self) -> bool:
-        return not self.priced and any(not s.totals[0]["violation"] for s in self.annealer._states)
+        return not self.priced and any(not s.totals[0]["violation"] for s in self.annealer.states)
 
     def share(self, thread: int) -> float:
         """How much of the cooling has passed, from 0 to 1."""
@@ -158,16 +159,13 @@ class _Cooling:
     def run(self, thread: int, until: float) -> float:
         """Cool one thread's chain up to a share of the cooling, and return its mean value."""
         annealer, context = self.annealer, self.annealer.context
-        state, cuts = annealer._states[thread], annealer.duties.cuts
+        state, cuts = annealer.states[thread], annealer.duties.cuts
         totals, mean = state.totals[0], math.inf
-        stage = min(
-            _LONGEST_STAGE,
-            int((self.work or math.inf) / _STAGES + 1) if self.work else _LONGEST_STAGE,
-        )
+        stage = int(min(_LONGEST_STAGE, (self.work or math.inf) / _STAGES + 1))
         while (share := self.share(thread)) < until and not context.expired:
             before = int(totals["work"])
             sweep(
-                self.table, cuts, annealer._near, state, self.moves, self.temperature(share), stage
+                self.table, cuts, annealer.near, state, self.moves, self.temperature(share), stage
             )
             self.done[thread] += int(totals["work"]) - before
             context.spend((int(totals["work"]) - before) / WORK_A_SECOND)
@@ -177,10 +175,10 @@ class _Cooling:
                 self.adapt(state, share, self.share(thread) - share)
             elif not totals["violation"]:
                 return -1.0
-            if totals["work"] > annealer._reported_at[thread] + _REPORT_WORK * len(state.holder):
-                annealer._reported_at[thread] = int(totals["work"])
+            if totals["work"] > annealer.reported_at[thread] + _REPORT_WORK * len(state.holder):
+                annealer.reported_at[thread] = int(totals["work"])
                 if totals["best"] < 60 * (context.cost or math.inf):
-                    annealer.report(annealer._outcome(state))
+                    annealer.report(annealer.best_of(state))
         return mean
 
     def temperature(self, share: float) -> float:
@@ -195,6 +193,7 @@ class _Cooling:
         factor = math.exp(_PENALTY_RATE * (step if totals["illegal"] > allowed else -step))
         totals["weight"] = min(max(totals["weight"] * factor, self.penalty), _DEAREST_PENALTY)
         if share > _QUENCH:
+            # A chain that has never been legal may open duties to become so.
             totals["most"] = totals["count"] + min(1, totals["illegal"]) * (
                 totals["best"] > 1 << 62
             )

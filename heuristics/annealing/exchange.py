@@ -26,14 +26,13 @@ class Run(NamedTuple):
     end: int
 
 
-def near_pieces(table: SegmentTable, cuts: CutTable, horizon: int, slack: int) -> np.ndarray:
+def near_pieces(table: SegmentTable, cuts: CutTable, horizon: int) -> np.ndarray:
     """The pieces that a driver could take after a break that follows each piece, or precedes it.
 
     Args:
         table: The allowed segments.
         cuts: Their pieces.
         horizon: Breaks up to this many seconds over the shortest are listed.
-        slack: So are breaks that are up to this many seconds too short.
 
     Returns:
         At `[p, _LATER]` and `[p, _EARLIER]`, a count and then as many pieces, nearest first.
@@ -57,7 +56,7 @@ def near_pieces(table: SegmentTable, cuts: CutTable, horizon: int, slack: int) -
             rested = sign * own[1][here] + table.params.min_rest
             low, high, far = (
                 np.searchsorted(times, rested + wait)
-                for wait in (-slack, horizon + 1, table.params.longest_break + 1)
+                for wait in (0, horizon + 1, table.params.longest_break + 1)
             )
             counts = np.minimum(np.clip(high - low, _FEWEST_NEAR, _MOST_NEAR), far - low)
             for piece, first, count in zip(own[0][here], low, counts, strict=True):

@@ -13,7 +13,7 @@ from .state import NONE, State, finish, keep_if_best, uniform, value
 
 
 class Moves(NamedTuple):
-    """How moves are drawn and mended."""
+    """The `AnnealParameters` that the compiled loop reads. `reach` is in penalty-seconds here."""
 
     recuts: float
     longer: float

@@ -8,7 +8,38 @@ from ..common import Parameters, number
 
 @dataclass(frozen=True)
 class AnnealParameters(Parameters):
-    """The options of `anneal`."""
+    """The options of `anneal`.
+
+    Temperatures are shares of a *unit*: the mean of the rules' weights times the mean length of
+    the longest segments. Under the default rules a unit is about 300 penalty-minutes.
+
+    Attributes:
+        rounds: The run ends after this many rounds, or with 0 at its limit.
+        effort: The counted work for each piece in a cooling of the first round.
+        growth: Each round's coolings are this many times as long as the last one's.
+        hot: The temperature at which a cooling starts.
+        cold: The temperature that it reaches before its final quench.
+        penalty: The least price of a minute of violation, in mean weights.
+        illegal: The share of duties that may be illegal at first. The price rises to hold it.
+        sections: In a cooling, all threads go on from the best of their schedules so many times.
+        hot_violation: The first temperature in minutes of violation, where drivers come first.
+        cold_violation: The last one.
+        recuts: The share of moves that cut a chain anew, in scope joint.
+        longer: A new segment's chance is in proportion to its drive to this power.
+        rejoin: It is this many times greater if the segment ends at an old cut.
+        more: The chance that a recut which adds a segment is tried.
+        stay: The chance that a driver stays on the train where a cut is removed.
+        tails: The share of exchanges that swap whole tails.
+        splits: The share of exchanges that split a duty in two.
+        chains: The share of exchanges that may start an ejection chain, as every recut does.
+        reach: A chain is given up at damage of this many units.
+        depth: The most swaps in an ejection chain. With 0 there are no chains.
+        width: The partners that a chain tries on either side of a break.
+        patience: A chain ends when so many duties have found no better swap.
+        focus: How many more draws are made to start a move at an illegal duty, where drivers
+            come first. Every exchange may then start an ejection chain.
+        horizon: Moves look for breaks of up to this many minutes over the shortest.
+    """
 
     method: ClassVar[str] = "anneal"
 
@@ -20,19 +51,19 @@ class AnnealParameters(Parameters):
     penalty: float = number(8.0, 1e-3, 10**6)
     illegal: float = number(0.15, 0, 1)
     sections: int = number(10, 1, 1000)
-    hot_violation: float = number(3.0, 1e-3, 1000)
-    cold_violation: float = number(0.5, 1e-3, 1000)
+    hot_violation: float = number(15.0, 1e-3, 1000)
+    cold_violation: float = number(1.5, 1e-3, 1000)
     recuts: float = number(0.3, 0, 1)
     longer: float = number(1.0, 0, 10)
     rejoin: float = number(4.0, 0.01, 1000)
     more: float = number(0.3, 0, 1)
     stay: float = number(0.5, 0, 1)
     tails: float = number(0.5, 0, 1)
-    splits: float = number(0.01, 0, 1)
+    splits: float = number(0.02, 0, 1)
     chains: float = number(0.02, 0, 1)
     reach: float = number(0.5, 0, 1000)
     depth: int = number(6, 0, 20)
     width: int = number(8, 1, 100)
     patience: int = number(2, 1, 20)
-    focus: int = number(0, 0, 100)
+    focus: int = number(8, 0, 100)
     horizon: float = number(60.0, 0, 1440)

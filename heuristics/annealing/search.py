@@ -52,6 +52,7 @@ def anneal(problem: Problem, context: Context) -> Answer:
         search = _Search(Annealer(duties, options, context, pool))
         search.run([[duties.index(pieces) for pieces in duty] for duty in start])
     repeatable = context.elapsed < context.time_limit and search.counted
+    repeatable &= context.threads == 1 or not (context.work_limit or context.expired)
     return answer(context, "anneal", rounds=search.rounds, repeatable=repeatable)
 
 
@@ -133,6 +134,7 @@ class _Search:
         current, step = best, max(1, len(best.duties) // 4)
         count = len(best.duties)
         while self._goes_on(rounds, best) and (self.options.rounds or context.progress < until):
+            began = context.progress
             trial = self.annealer.cool(current.duties, count, work, priced=False)
             if not trial.violation:
                 best = current = trial
@@ -145,5 +147,9 @@ class _Search:
                 count = len(best.duties) - step
             else:
                 best, current = min(best, trial), trial
-                work, rounds, self.rounds = work * 2, rounds + 1, self.rounds + 1
+                rounds, self.rounds = rounds + 1, self.rounds + 1
+                # Coolings grow for as long as two of the longer ones would fit in what is left.
+                if self.options.rounds or 4 * (context.progress - began) < until - context.progress:
+                    work *= 2
+                self.counted &= bool(self.options.rounds or context.work_limit)
         return best

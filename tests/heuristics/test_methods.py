@@ -18,6 +18,7 @@ from metrocrew.problem.crew.duty import make_duty
 
 
 def run(problem, method=dpso, seed=0, threads=1, start=None, **options):
+    options = {"rounds": 1, **options}
     context = Context(
         problem, time_limit=600, seed=seed, threads=threads, start=start, options=options
     )
@@ -221,7 +222,7 @@ def test_a_bad_option_is_named(options):
 
 
 def test_the_listed_defaults_are_the_defaults():
-    assert run(ring(), **DPSO_OPTIONS) == run(ring())
+    assert run(ring(), **DPSO_OPTIONS | {"rounds": 1}) == run(ring())
 
 
 def test_a_swarm_that_would_fill_memory_is_declined():
@@ -234,3 +235,27 @@ def test_a_swarm_that_would_fill_memory_is_declined():
 def test_or_library_problems_are_refused(method):
     with pytest.raises(InputError, match="needs a timetable"):
         run(SppProblem("one", 1, [(1, [1])]), method)
+
+
+@pytest.mark.parametrize("scope", ["duties", "joint"])
+def test_dpso_goes_on_to_its_work_limit_and_repeats_under_it(scope):
+    def limited():
+        options = {"particles": 2, "plan_particles": 1, "order": "chains"}
+        context = Context(ring(scope), time_limit=600, work_limit=0.4, options=options)
+        answer = dpso(context.problem, context)
+        assert context.work >= 0.4
+        return answer
+
+    answer = limited()
+    assert answer == limited() and answer.details["repeatable"] and answer.details["rounds"] > 1
+    once = cost(ring(scope), particles=2, plan_particles=1, order="chains")
+    found = ring(scope).check(answer.solution).cost
+    assert found < once if scope == "duties" else found <= once
+
+
+@pytest.mark.parametrize("method", [dijkstra, dpso])
+def test_under_operators_rules_a_schedule_is_legal_or_its_lack_is_remarked(method):
+    problems = [CrewProblem(random_instance(s, operators=True), "joint") for s in range(40)]
+    answers = [run(problem, method, particles=5, plans=5) for problem in problems]
+    assert all((a.solution is None) == ("remark" in a.details) for a in answers)
+    assert {a.solution is None for a in answers} == {True, False}

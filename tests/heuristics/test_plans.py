@@ -31,11 +31,10 @@ def test_the_small_segment_visits_every_position():
 
 def test_a_chain_without_a_small_segment_is_left_alone():
     assert sizes_of_adjustments([40] * 9) == [[3, 3, 3]]
-    # The mean of 3, 2 and 2 rounds to 2.
-    assert sizes_of_adjustments([40, 40, 40, 60, 60, 60, 60]) == [[3, 2, 2]]
 
 
-def test_a_mean_halfway_rounds_up():
+def test_the_mean_is_not_rounded():
+    assert sizes_of_adjustments([40, 40, 40, 60, 60, 60, 60])[:2] == [[3, 2, 2], [2, 2, 2, 1]]
     assert sizes_of_adjustments([60] * 3) == [[2, 1], [1, 2]]
 
 

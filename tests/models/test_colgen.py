@@ -357,7 +357,7 @@ def test_a_start_is_kept_in_or_library_problems(make):
 def test_no_heuristic_beats_the_bound(scope):
     problem = CrewProblem(case("small-07-short-meal"), scope)
     bound = run(problem)[0].bound
-    for method, options in ((dijkstra, {}), (dpso, {"plans": 5})):
+    for method, options in ((dijkstra, {}), (dpso, {"plans": 5, "rounds": 1})):
         solution = method(problem, Context(problem, options=options)).solution
         assert bound <= problem.check(solution).cost
 
