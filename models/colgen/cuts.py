@@ -1,8 +1,14 @@
 """Separation of subset-row cuts on three rows (Jepsen, Petersen, Spoorendonk and Pisinger, 2008).
 
-Of three cover rows, at most one column of a solution can hold two or more. The LP violates that
-where it covers the three by halves. `master/rows.py` makes the cuts' rows, and the pricers charge
-their duals.
+Of three cover rows, at most one column of a solution can hold two or more:
+
+    sum(x[j] for each column j that holds at least two of the rows a, b and c) <= 1
+
+The LP violates that where it covers the three by halves. With T the sum of the columns that hold
+all the rows named, the left side is T(a, b) + T(a, c) + T(b, c) - 2 T(a, b, c). So a violated cut
+has a pair with T over 1/3, and separation tries every third row for each such pair.
+
+`master/rows.py` makes the cuts' rows, and the pricers charge their duals.
 """
 
 import numpy as np
@@ -30,7 +36,7 @@ def separate_subset_rows(
     first, second = np.nonzero(np.triu(together, 1) >= 1 / 3)
     triples = np.column_stack([first, second, first]).astype(np.int64)
     violation = np.full(len(triples), float(least_violation))
-    _complete(triples, violation, held, primal, together, np.empty(len(primal), np.int64))
+    _best_third_rows(triples, violation, held, primal, together, np.empty(len(primal), np.int64))
     violated = violation > least_violation
     triples, unique = np.unique(np.sort(triples[violated]), axis=0, return_index=True)
 
@@ -50,7 +56,7 @@ def _together(held: np.ndarray, primal: np.ndarray) -> np.ndarray:
 
 
 @tight_kernel
-def _complete(
+def _best_third_rows(
     triples: np.ndarray,
     violation: np.ndarray,
     held: np.ndarray,

@@ -126,20 +126,25 @@ class Formulation(ABC):
 
     @property
     def has_rivals(self) -> bool:
-        """Whether several items compete for a cover row, as overlapping segments do for a piece.
+        """Whether several items hold one cover row, as overlapping segments do in scope `joint`.
 
         A solution must then choose its items, as well as join them into columns.
         """
         return self.holders.nnz > self.covers
 
     @cached_property
-    def tallies(self) -> sparse.csr_array:
+    def counts(self) -> sparse.csr_array:
         """Counts that are whole numbers in every solution, so that the search can branch on them.
 
         Each row is one count, and has three blocks of `items` weights: for every item of a
         column, for its first item, and for its last. The first count is the number of columns.
         """
         return sparse.csr_array(np.repeat([[0.0, 1.0, 0.0]], self.items, axis=1))
+
+    @property
+    def tallies(self) -> sparse.csr_array:
+        """Another name for `counts`, which programs may use."""
+        return self.counts
 
     def narrow(self, allowed: np.ndarray) -> np.ndarray:
         """Propagate a mask of allowed items: drop those that no solution over them can hold."""

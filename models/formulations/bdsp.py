@@ -28,7 +28,7 @@ class BdspFormulation(Formulation):
         return BusPricer(self._problem)
 
     @cached_property
-    def tallies(self) -> sparse.csr_array:
+    def counts(self) -> sparse.csr_array:
         """The duties; and the duties begun, ended and under way at each hour."""
         _, starts, ends, _, _ = np.array(self._problem.legs).T
         every, none = np.ones(self.items), np.zeros(self.items)

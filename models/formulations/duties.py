@@ -48,7 +48,7 @@ class DutyFormulation(CrewFormulation):
         return DutyPricer(self.table, self._rules)
 
     @cached_property
-    def tallies(self) -> sparse.csr_array:
+    def counts(self) -> sparse.csr_array:
         """The numbers of duties, of segments, and of duties begun, ended or under way by hour."""
         table, every, none = self.table, np.ones(self.items), np.zeros(self.items)
         rows: list[tuple[np.ndarray, ...]] = [(none, every, none), (every, none, none)]

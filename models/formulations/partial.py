@@ -82,7 +82,7 @@ class PartialFormulation(Formulation):
         return _SlackPricer(self._duties.pricer, self._duties.items, ListPricer(self._slacks))
 
     @cached_property
-    def tallies(self) -> sparse.csr_array:
+    def counts(self) -> sparse.csr_array:
         """The number of columns, and the number of pieces that are uncovered."""
         weights = np.zeros((2, 3, self.items))
         weights[0, 1] = 1
@@ -105,9 +105,9 @@ class _SlackPricer:
     def __init__(self, duties: Pricer, segments: int, slacks: Pricer) -> None:
         self._duties, self._segments, self._slacks = duties, segments, slacks
 
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
-        duties = self._duties.cheapest(self._of_segments(prices), share, halt)
-        slacks = self._slacks.cheapest(prices, share, halt)
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
+        duties = self._duties.cheapest(self._of_segments(prices), accuracy, halt)
+        slacks = self._slacks.cheapest(prices, accuracy, halt)
         least = np.concatenate([duties.least, slacks.least[self._segments :]])
         columns = Columns.joined([duties.columns, slacks.columns])
         return Priced(columns, least, duties.work + slacks.work)

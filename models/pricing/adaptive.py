@@ -24,11 +24,11 @@ class AdaptivePricer:
         self._listed: ListPricer | None = None
         self._patience = np.inf if isinstance(search, ListPricer) else WORK_TO_LIST
 
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
         # The search gets quicker with fewer items, and inspection does not.
         if self._listed is not None and prices.allowed.mean() > 0.4:
-            return self._listed.cheapest(prices, share, halt)
-        priced = self._search.cheapest(prices, share, halt)
+            return self._listed.cheapest(prices, accuracy, halt)
+        priced = self._search.cheapest(prices, accuracy, halt)
         if priced.work > SLOW_CALL:
             self._patience -= priced.work
         if self._patience > 0:

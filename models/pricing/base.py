@@ -1,4 +1,16 @@
-"""What a pricer is asked, and what it answers."""
+"""The interface between the master problem and a pricer.
+
+A column is a path of items. The master turns the duals of its rows into values on the items, so
+that a pricer needs to know no row:
+
+    reduced cost = cost - sum(values[HELD, i] for each item i of the column)
+                        - values[OPENS, first item] - values[CLOSES, last item]
+                        + sum(penalties[c] for each subset-row cut c that the column counts in)
+
+Branching reaches a pricer in three ways. A limit on a count is a row of the master, and so only
+changes the values. A decision on a relief removes items from `allowed`. A follow-on decision
+forces or bans an arc.
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -12,9 +24,9 @@ HELD, OPENS, CLOSES = range(3)
 
 
 class SubsetRows(NamedTuple):
-    """Sets of three cover rows. A column counts in one if it holds two or three of its rows.
+    """The subset-row cuts, by item. A column counts in a cut if it holds two of its three rows.
 
-    Item i holds `rows[k]` rows of the triple `ids[k]`, for k in `starts[i]:starts[i + 1]`.
+    Item i holds `rows[k]` cover rows of the cut `ids[k]`, for k in `starts[i]:starts[i + 1]`.
     """
 
     starts: np.ndarray
@@ -27,13 +39,14 @@ class SubsetRows(NamedTuple):
 
 
 class FollowOns(NamedTuple):
-    """What branching has decided about which item follows which in a column."""
+    """The decisions of follow-on (Ryan-Foster) branching: which item comes straight after which."""
 
     after: np.ndarray
     """For each item, the one that must come next, or -1."""
     before: np.ndarray
+    """For each item, the one that must come just before it, or -1."""
     banned: np.ndarray
-    """Sorted keys `earlier * items + later` of the links that no column may have."""
+    """Sorted keys `earlier * items + later` of the arcs that no column may use."""
 
     @classmethod
     def free(cls, items: int) -> "FollowOns":
@@ -50,15 +63,17 @@ class FollowOns(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """A column's reduced cost is its cost, less its `values`, plus its triples' `penalties`."""
+    """One pricing problem: the master's duals, and the branching decisions of a node."""
 
     values: np.ndarray
+    """The dual value of holding, opening with and closing with each item."""
     allowed: np.ndarray
-    """Only columns of these items, that keep `links`, are priced."""
+    """A mask of the items that a column may hold."""
     links: FollowOns
+    """The follow-on decisions that a column must keep."""
     cuts: SubsetRows
     penalties: np.ndarray
-    """Never negative."""
+    """Each cut's dual with its sign reversed, which is never negative."""
 
     @classmethod
     def zero(cls, items: int) -> "Prices":
@@ -73,6 +88,8 @@ class Prices(NamedTuple):
 
 
 class Priced(NamedTuple):
+    """A pricer's answer: new columns for the master, and the terms of the Lagrangian bound."""
+
     columns: Columns
     least: np.ndarray
     """For each item, no column that opens with it has a lower reduced cost than this."""
@@ -81,15 +98,20 @@ class Priced(NamedTuple):
 
 
 class Pricer(Protocol):
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
+    """A solver of the pricing problem, with one subproblem for each first item."""
+
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
         """For each item whose `least` is negative, a column that opens with it.
 
-        That column's reduced cost is at most `share` times `least`, so with a share of 1 both are
-        exact. If another thread sets `halt[0]`, columns may be missing, but `least` still holds.
+        That column's reduced cost is at most `accuracy` times `least`, so with 1 both are exact.
+        If another thread sets `halt[0]`, columns may be missing, but `least` still holds.
         """
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
-        """Every column of reduced cost under `ceiling`; None if over `limit`, or if halted."""
+        """Column enumeration: every column whose reduced cost is under `ceiling`.
+
+        It gives None if there are more than `limit`, or if it was halted.
+        """
 
 
 @tight_kernel
@@ -114,7 +136,7 @@ def first_at_least(ordered: np.ndarray, low: int, high: int, value: int) -> int:
 
 @tight_kernel
 def enter_cuts(cuts: SubsetRows, penalties: np.ndarray, held: np.ndarray, item: int) -> float:
-    """Count an item into `held`, by triple, and give the penalties that it sets off."""
+    """Add an item to a path, which holds `held[c]` rows of cut c. Give the penalties now due."""
     total = 0.0
     for k in range(cuts.starts[item], cuts.starts[item + 1]):
         cut = cuts.ids[k]

@@ -102,9 +102,9 @@ class DutyPricer:
         # About the reduced cost that a second of the resource is worth.
         self._slope = float(min(1 + params.w_work, (1 + self.greatest_cost) / cap))
 
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
         room = int(prices.allowed.sum()) + 1
-        search, least = self._search(prices, 0.0, share, room, room * self.depth, halt)
+        search, least = self._search(prices, 0.0, accuracy, room, room * self.depth, halt)
         return Priced(_columns(search), least, int(search.state["steps"][0]) / STEPS_PER_SECOND)
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
@@ -113,7 +113,13 @@ class DutyPricer:
         return None if search.state["count"][0] < 0 or halt[0] else _columns(search)
 
     def _search(
-        self, prices: Prices, ceiling: float, share: float, room: int, items: int, halt: np.ndarray
+        self,
+        prices: Prices,
+        ceiling: float,
+        accuracy: float,
+        room: int,
+        items: int,
+        halt: np.ndarray,
     ) -> tuple[_Search, np.ndarray]:
         search = _Search(
             np.zeros(1, _STATE),
@@ -138,7 +144,7 @@ class DutyPricer:
             start, level, cells = _price(
                 self.table, net, resources.openings, resources.resolutions,
                 resources.closing_costs, (resources.required_break, resources.required_over),
-                prices, float(ceiling), float(share), self._slope,
+                prices, float(ceiling), float(accuracy), self._slope,
                 search, least, np.empty(3 * cells, np.float32), start, level, halt,
             )  # fmt: skip
         return search, least
@@ -160,7 +166,7 @@ def _price(
     required: tuple[int, int],
     prices: Prices,
     ceiling: float,
-    share: float,
+    accuracy: float,
     slope: float,
     search: _Search,
     least: np.ndarray,
@@ -169,7 +175,10 @@ def _price(
     level: int,
     halt: np.ndarray,
 ) -> tuple[int, int, int]:
-    """Find a cheap duty from each opener, or all under `ceiling` if `share` is 0.
+    """Find a cheap duty from each opener, or enumerate all under `ceiling` if `accuracy` is 0.
+
+    An *opener* is a duty's first segment. For each, no duty is under `floor` by the completion
+    bounds, none is left to find under `searched`, and `best` is the least reduced cost found.
 
     It goes bucket by bucket from the opener at `start`, with bounds of the resolution `level`.
     Where the search of a bucket outlasts the filling of its bounds, it goes on under tighter ones.
@@ -202,12 +211,12 @@ def _price(
             # Iterative deepening from the lower bound comes close to a best-first search.
             before, best = state.count, ceiling
             searched = floor if prices.links.before[item] < 0 else ceiling
-            width = 0.5 * min(step, 3600) * slope + state.margin if share else np.inf
-            while searched < best and (not share or share * searched < best):
+            width = 0.5 * min(step, 3600) * slope + state.margin if accuracy else np.inf
+            while searched < best and (not accuracy or accuracy * searched < best):
                 reach = min(best, floor + width)
                 best = _extend(
                     table, net, openings[item], bucket, prices, bounds, step,
-                    search, opener, reach, best, before if share else -1, halt,
+                    search, opener, reach, best, before if accuracy else -1, halt,
                 )  # fmt: skip
                 if state.count < 0:
                     return 0, 0, 0

@@ -1,4 +1,4 @@
-"""Pricing by looking at every column of a list."""
+"""Pricing by inspection: the reduced cost of every column in a list is worked out."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class ListPricer:
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
 
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
         columns = self.columns
         reduced = reduced_costs(columns, prices, 0.0)
         least, chosen = np.zeros(len(prices.allowed)), np.full(len(prices.allowed), -1)
@@ -62,7 +62,7 @@ def reduced_costs(columns: Columns, prices: Prices, ceiling: float = np.inf) -> 
 
 
 def permitted(columns: Columns, allowed: np.ndarray, links: FollowOns) -> np.ndarray:
-    """Which columns hold only allowed items, and keep the links."""
+    """Which columns hold only allowed items, and keep the follow-on decisions."""
     doubtful = ~allowed | (links.after >= 0) | (links.before >= 0)
     doubtful[links.banned // len(allowed)] = True
     kept = np.ones(len(columns), bool)

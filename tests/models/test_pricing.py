@@ -17,18 +17,18 @@ GO = np.zeros(1, bool)
 
 
 def random_prices(seed, items, duties):
-    """Prices that leave some duties cheap, with triples, banned items and decided links."""
+    """Prices that leave some duties cheap, with cuts, banned items and decided links."""
     rng = np.random.default_rng(seed)
     typical = 1 + np.mean([cost / len(path) for path, cost in duties.items()] or [0])
     values = rng.normal([[typical * rng.random()], [0], [0]], typical / 2, (3, items))
     rows = rng.integers(0, 3, (items, 4)) * (rng.random((items, 4)) < 0.3)
     starts = np.cumsum([0, *(rows > 0).sum(axis=1)])
-    triples = SubsetRows(starts, np.nonzero(rows)[1].copy(), rows[rows > 0])
+    cuts = SubsetRows(starts, np.nonzero(rows)[1].copy(), rows[rows > 0])
     links = FollowOns.free(items)
     steps = sorted({step for path in duties for step in pairwise(path)})
     for number, k in enumerate(rng.permutation(len(steps))[: seed % 4]):
         links = links.banning(*steps[k]) if number else links.forcing(*steps[k])
-    prices = Prices(values, rng.random(items) < 0.9, links, triples, rng.random(4) * typical)
+    prices = Prices(values, rng.random(items) < 0.9, links, cuts, rng.random(4) * typical)
     return prices, rows
 
 
@@ -86,12 +86,12 @@ def test_pricing_agrees_with_brute_force(kind, seed, monkeypatch):
     assert kept.tolist() == [path in reduced for path in duties]
     for pricer in formulation.pricer, ListPricer(columns):
         assert pricer.cheapest(prices, 1.0, GO).least == pytest.approx(least)
-        for share in 1.0, 0.5:
-            priced = pricer.cheapest(prices, share, GO)
+        for accuracy in 1.0, 0.5:
+            priced = pricer.cheapest(prices, accuracy, GO)
             found = {path[0]: reduced[path] for path in as_dict(priced.columns)}
             assert set(found) == set(np.flatnonzero(least))
             assert (priced.least <= least + 1e-6).all()
-            assert all(value <= share * priced.least[i] + 1e-6 for i, value in found.items())
+            assert all(value <= accuracy * priced.least[i] + 1e-6 for i, value in found.items())
         within = as_dict(pricer.below(prices, ceiling, len(duties), GO))
         assert within == {path: duties[path] for path in reduced if reduced[path] < ceiling}
     halted = formulation.pricer.cheapest(prices, 1.0, ~GO)

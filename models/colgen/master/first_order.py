@@ -222,7 +222,7 @@ class FirstOrderMaster(RestrictedMaster):
         if not node.count_limits:
             return False
         used = item_usage(start.columns, start.primal, self.formulation.items)
-        counts = self.formulation.tallies @ used.ravel()
+        counts = self.formulation.counts @ used.ravel()
         return any(not low - 0.08 < counts[k] < high + 0.08 for k, low, high in node.count_limits)
 
     def _factor(self) -> None:

@@ -42,7 +42,7 @@ class MasterRows:
     def counts(cls, formulation: Formulation, numbers: np.ndarray) -> "MasterRows":
         """Rows for some of the formulation's counts. A node gives them their limits."""
         far, keys = np.full(len(numbers), np.inf), np.array([cls.count_key(k) for k in numbers])
-        return cls(formulation.tallies[numbers], -far, far, keys)
+        return cls(formulation.counts[numbers], -far, far, keys)
 
     @staticmethod
     def count_key(number: int) -> int:

@@ -1,4 +1,10 @@
-"""The branch-and-price tree: best-bound node selection, with plunges to find solutions."""
+"""The branch-and-price tree: best-bound node selection, with plunges to find solutions.
+
+A node is solved by column generation, and in the first few nodes by rounds of cuts as well. Its LP
+solution is then rounded and offered to the incumbent, and a sub-MIP may close it. If its bound is
+still below the incumbent's cost, strong branching splits it. A *plunge* goes on at once with the
+better child, as in Achterberg, "Constraint Integer Programming" (2007), chapter 6.
+"""
 
 import heapq
 import math
@@ -28,6 +34,8 @@ would keep it long in nodes that the proof does not need."""
 
 @dataclass(order=True)
 class _OpenNode:
+    """A node that waits. Nodes are ordered by their proven bound, then by their LP's estimate."""
+
     bound: float
     estimate: float
     node: Node = field(compare=False)
@@ -127,6 +135,7 @@ class Tree:
             self._unresolved = min(self._unresolved, bound)
 
     def _relax(self, master: RestrictedMaster, entry: _OpenNode) -> Relaxation:
+        """Solve a node's LP by column generation, with cuts if it is among the first nodes."""
         self._enumerate_columns()
         master.pricer, cutoff = self._pricer, self._best.cost
         relaxation = master.relax(entry.node, entry.parent, cutoff)
@@ -144,15 +153,16 @@ class Tree:
     def _add_cuts(
         self, master: RestrictedMaster, node: Node, relaxation: Relaxation, cutoff: float
     ) -> Relaxation:
+        """Add violated subset-row cuts, which hold in every node, and solve again, in rounds."""
         params = self._params
         for _ in range(params.cut_rounds):
             is_pruned = master.rounded_up(relaxation.duals.bound) >= cutoff
             if is_pruned or relaxation.is_paused or self._budget.is_spent:
                 break
-            triples = separate_subset_rows(
+            members = separate_subset_rows(
                 master.formulation, relaxation, params.cuts_per_round, params.cut_violation
             )
-            cuts = MasterRows.subset_rows(master.formulation, triples)
+            cuts = MasterRows.subset_rows(master.formulation, members)
             cuts = cuts.take(np.flatnonzero(~np.isin(cuts.keys, master.rows.keys)))
             if not len(cuts):
                 break
@@ -161,6 +171,7 @@ class Tree:
         return relaxation
 
     def _branch(self, entry: _OpenNode, found: list[Candidate]) -> None:
+        """Open the two children of the best candidate, and decide whether to plunge."""
         node, relaxation, master, cutoff = entry.node, entry.parent, entry.master, self._best.cost
 
         def estimate(some: list[Candidate]) -> np.ndarray:
@@ -185,9 +196,11 @@ class Tree:
             heapq.heappush(self._open, better)
 
     def _enumerate_columns(self) -> None:
-        """Price by inspection, once few columns have a reduced cost within the gap at the top.
+        """Reduced-cost fixing by column enumeration (Baldacci, Christofides and Mingozzi, 2008).
 
-        A better solution holds no others. It is tried again whenever the gap has shrunk by a fifth.
+        A better solution holds only columns whose reduced cost at the top node is within the gap.
+        If those are few, they are listed, and all later nodes price them by inspection. It is
+        tried again whenever the gap has shrunk by a fifth.
         """
         most = self._params.enumerated_columns
         if self._top_prices is None or self._best.columns is None or not most:

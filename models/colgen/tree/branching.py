@@ -1,8 +1,14 @@
 """Branching rules: quantities that are whole in every solution, and that pricing can respect.
 
-- A *count*, such as the number of duties, or of those begun by some hour, is at most k, or more.
-- A *relief*: the segment through some piece begins before some other piece, or it does not.
-- A *follow-on* (Ryan and Foster, 1981): one item follows another at once, or it never does.
+- A *count*, such as the number of duties or of those begun by some hour, is at most k or at least
+  k + 1. The limit is a row of the master.
+- A *relief*, where overlapping segments are to be chosen: the segment that holds some piece begins
+  before some other piece, or it does not. This is branching on a special ordered set (Beale and
+  Tomlin, 1970), and each child bans one part of the segments that hold the piece.
+- A *follow-on* (Ryan and Foster, 1981): one item comes straight after another, or it never does.
+  The pricer forces or bans that arc.
+
+An LP solution without a fractional relief or follow-on is whole.
 """
 
 import math
@@ -24,7 +30,10 @@ class Candidate(NamedTuple):
     """A quantity to branch on, and its fractional value in the LP."""
 
     kind: int
+    """`COUNT`, `RELIEF` or `FOLLOW_ON`."""
     which: int
+    """A row of the formulation's `counts`; or for a relief, `cover row * covers + anchor`; or for a
+    follow-on, `earlier item * items + later item`."""
     value: float
 
     def children(self, node: Node) -> tuple[Node, Node]:
@@ -51,7 +60,7 @@ def candidates(node: Node, relaxation: Relaxation, tolerance: float) -> list[Can
     """The fractional counts and reliefs; and the follow-ons, once no relief is fractional."""
     formulation = node.formulation
     used = item_usage(relaxation.columns, relaxation.primal, formulation.items)
-    counts = formulation.tallies @ used.ravel()
+    counts = formulation.counts @ used.ravel()
     for count, least, most in node.count_limits:
         counts[count] = min(max(counts[count], least), most)
     found = _fractional(COUNT, np.arange(len(counts)), counts, tolerance)
@@ -68,7 +77,11 @@ def _fractional(
 
 
 def _reliefs(formulation: Formulation, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each cover row, the anchor such that nearest to half its cover begins there or later."""
+    """The most even relief candidate of each cover row: its key, and its value in the LP.
+
+    `held` is the LP's use of each item. The items that hold a row are ordered by their anchor, and
+    a candidate's value is the share of the row's cover that begins at one anchor or later.
+    """
     covers, used = formulation.covers, np.flatnonzero(held > 0)
     pairs = formulation.holds[used].tocoo()
     keys = pairs.col.astype(np.int64) * covers + formulation.anchors[used[pairs.row]]
@@ -82,7 +95,7 @@ def _reliefs(formulation: Formulation, held: np.ndarray) -> tuple[np.ndarray, np
 
 
 def _follow_ons(node: Node, relaxation: Relaxation) -> tuple[np.ndarray, np.ndarray]:
-    """Each two items that are neighbours in some column, and the sum of those columns."""
+    """The key of each arc that the LP uses, and its flow: the sum of the columns that use it."""
     columns, items = relaxation.columns, node.formulation.items
     has_next = np.ones(len(columns.items), bool)
     has_next[columns.starts[1:] - 1] = False

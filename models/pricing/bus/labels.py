@@ -22,7 +22,7 @@ LABEL = np.dtype(
         ("sign_on", np.int64),
         ("node", np.int32),
         ("parent", np.int32),
-        ("rival", np.int32),  # the next extended label with the same hash, or -1
+        ("same_hash", np.int32),  # the next extended label with the same hash, or -1
         ("window", np.int32),
         ("drive", np.int32),
         ("block", np.int32),

@@ -73,7 +73,7 @@ class _Room(NamedTuple):
     """The `linear_cost` of the label that is being extended, by multiplier."""
     held: np.ndarray
     """By cut, how many of its legs that label holds."""
-    rival_held: np.ndarray
+    other_held: np.ndarray
     """The same for a label that may dominate it."""
     last_legs: np.ndarray
     """By cut, the number of its last leg."""
@@ -99,9 +99,9 @@ class BusPricer:
         self.greatest_cost = GREATEST_COST + rules.CHANGE_COST * self._depth
         """No duty costs more."""
 
-    def cheapest(self, prices: Prices, share: float, halt: np.ndarray) -> Priced:
+    def cheapest(self, prices: Prices, accuracy: float, halt: np.ndarray) -> Priced:
         room = int(prices.allowed.sum()) + 1
-        return self._price(prices, 0.0, share, room, room * self._depth, halt)[0]
+        return self._price(prices, 0.0, accuracy, room, room * self._depth, halt)[0]
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
         items = limit * min(self._depth, MEAN_LEGS)
@@ -109,9 +109,15 @@ class BusPricer:
         return priced.columns if is_whole and not halt[0] else None
 
     def _price(
-        self, prices: Prices, ceiling: float, share: float, most: int, items: int, halt: np.ndarray
+        self,
+        prices: Prices,
+        ceiling: float,
+        accuracy: float,
+        most: int,
+        items: int,
+        halt: np.ndarray,
     ) -> tuple[Priced, bool]:
-        """A cheap duty from each first leg, or all if `share` is 0; and whether they all fitted."""
+        """A cheap duty from each first leg, or all if `accuracy` is 0; and whether they fitted."""
         largest = float(np.abs(prices.values[:, prices.allowed]).max(initial=0))
         net = network_of(self._legs, self._distances, prices)
         bounds = completion_bounds(net, prices.links, halt)
@@ -141,7 +147,7 @@ class BusPricer:
             np.empty(most, np.int64),
             np.full(len(self._legs), float(ceiling)),
         )
-        count = _search(net, bounds, prices, float(share), margin, room, found, halt)
+        count = _search(net, bounds, prices, float(accuracy), margin, room, found, halt)
         starts = found.starts[: max(count, 0) + 1].copy()
         legs, costs = found.items[: starts[-1]].copy(), found.costs[: len(starts) - 1].copy()
         work = SECONDS_PER_CELL * len(bounds.tables) + SECONDS_PER_STEP * int(room.steps[0])
@@ -155,7 +161,7 @@ def _search(
     net: Network,
     bounds: Bounds,
     prices: Prices,
-    share: float,
+    accuracy: float,
     margin: float,
     room: _Room,
     found: _Found,
@@ -163,10 +169,10 @@ def _search(
 ) -> int:
     """Fill `found`, whose `least` holds the ceiling. Give the number of duties, or -1 if too many.
 
-    A listing, which has `share` 0, goes depth first and uses no dominance.
+    A listing, which has `accuracy` 0, goes depth first and uses no dominance.
     """
     nodes, labels, heap, path = net.nodes, room.labels, room.heap, room.path
-    is_listing, columns = share == 0, 0
+    is_listing, columns = accuracy == 0, 0
     for first in range(len(nodes)):
         best, slot = found.least[nodes[first].number], columns
         count = _open_cases(nodes, bounds, first, best, margin, room)
@@ -185,7 +191,7 @@ def _search(
                     size = _push(heap, size, labels, new)
                 queued = count
                 floor = min(best, labels[heap[0]].bound) if size else best
-                if floor >= best or share * floor >= best or count > MAX_LABELS or halt[0]:
+                if floor >= best or accuracy * floor >= best or count > MAX_LABELS or halt[0]:
                     found.least[nodes[first].number] = floor
                     break
                 at, size = heap[0], _pop(heap, size, labels)
@@ -365,23 +371,26 @@ def _is_dominated(
     """Whether an extended label dominates label `at`. If none does, it is noted as extended."""
     label = room.labels[at]
     leg = nodes[label.node]
-    rival = label.rival = room.extended[_hash(label)]
-    while rival >= 0:
-        lead = advantage(room.labels[rival], label, leg, window)
-        if lead >= 0 and (not len(room.held) or lead >= _at_risk(nodes, prices, room, rival)):
+    other = label.same_hash = room.extended[_hash(label)]
+    while other >= 0:
+        lead = advantage(room.labels[other], label, leg, window)
+        if lead >= 0 and (not len(room.held) or lead >= _cuts_at_risk(nodes, prices, room, other)):
             return True
-        rival = room.labels[rival].rival
+        other = room.labels[other].same_hash
     room.extended[_hash(label)] = at
     return False
 
 
 @tight_kernel
-def _at_risk(nodes: np.ndarray, prices: Prices, room: _Room, rival: int) -> float:
-    """The penalties that a later leg could set off for the rival, and not for the label in hand."""
-    cuts, labels, held, total = prices.cuts, room.labels, room.rival_held, 0.0
-    last = nodes[labels[rival].node].number
+def _cuts_at_risk(nodes: np.ndarray, prices: Prices, room: _Room, other: int) -> float:
+    """The penalties that a later leg could set off for `other`, and not for the label in hand.
+
+    This is the dominance rule of Jepsen, Petersen, Spoorendonk and Pisinger (2008).
+    """
+    cuts, labels, held, total = prices.cuts, room.labels, room.other_held, 0.0
+    last = nodes[labels[other].node].number
     for is_counted in (False, True):
-        ancestor = rival
+        ancestor = other
         while ancestor >= 0:
             number, ancestor = nodes[labels[ancestor].node].number, labels[ancestor].parent
             for k in range(cuts.starts[number], cuts.starts[number + 1]):
