@@ -42,7 +42,8 @@ def warm_up_steps(backend: str | None, problem: Problem | None) -> list[Callable
         # Only the odd cycle is sure to be cut and branched on, as any problem may have to be.
         steps = [partial(_branch_and_price, kind) for kind in dict.fromkeys([*kinds, "spp"])]
         return [*steps, *(partial(_cost_a_schedule, k) for k in kinds if k in _COSTED_BY_KERNEL)]
-    listing = [partial(start_backend, backend), *(partial(_list_columns, kind) for kind in kinds)]
+    listing: list[Callable[[], object]] = [partial(start_backend, backend)]
+    listing += [partial(_list_columns, kind) for kind in kinds]
     # Whether the columns can all be listed is found out only on the clock.
     always_listed = kinds in (["segments"], ["spp"])
     return listing if always_listed else [*listing, *warm_up_steps(None, problem)]

@@ -156,7 +156,7 @@ def draw_exchange(
             return void, void
         return tail(state, duty, position), tail(state, spare, state.duties[spare]["size"])
 
-    side = np.int64(uniform(state) < 0.5)
+    side = _EARLIER if uniform(state) < 0.5 else _LATER
     pieces, partner = near[place["first"] if side else place["last"], side], NONE
     for _ in range(3 if pieces[0] else 0):
         partner = _cut_at(state, pieces[1 + int(pieces[0] * uniform(state) ** 2)], side)

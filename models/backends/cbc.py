@@ -121,7 +121,7 @@ class _Cbc(pulp.COIN_CMD):
         """CBC has ended."""
         self.in_time = self.watch.elapsed < self._ends and not self.watch.stopped
         self._reader.join()
-        with open(filename, errors="replace") as solution:
+        with open(filename, encoding="utf-8", errors="replace") as solution:
             self.verdict = solution.readline()
         return super().get_status(filename)
 

@@ -74,7 +74,7 @@ def solver_called(backend: str) -> Callable[[Job, Watch], Ending]:
 
 def _solve(kind: Any, job: Job, watch: Watch) -> Ending:
     program = Program.of(job)
-    settings = {
+    settings: dict[str, Any] = {
         # The solver's own copy of the model takes about as long to make as PuLP's did.
         "timeLimit": max(0.01, watch.remaining - watch.elapsed),
         "gapRel": 0,

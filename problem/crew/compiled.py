@@ -9,8 +9,9 @@ import numpy as np
 from ..jit import tight_kernel
 from .instance import Instance
 from .linking import linked, run_tests, unlinked
-from .operator_rules.base import SEGMENT, UNTIMED
+from .operator_rules.base import UNTIMED
 from .operator_rules.break_places import allows_break
+from .operator_rules.record import SEGMENT
 from .operator_rules.sign_on import seconds_at
 from .rules import ceilings, rules_in_force
 from .segments import Segment

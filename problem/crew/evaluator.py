@@ -117,7 +117,7 @@ class DutyEvaluator:
         if rows.size and not -1 <= rows.min() <= rows.max() < len(self.segments):
             raise self._out_of_range(rows[(rows < -1) | (rows >= len(self.segments))])
         costs = np.empty(len(rows))
-        wrong = _evaluate_rows(self.table, np.require(rows, np.int64, "CW"), costs)
+        wrong = _evaluate_rows(self.table, np.require(rows, np.int64, ["C", "W"]), costs)
         if wrong >= 0:
             raise IndexError(f"Row {wrong} has a segment after a -1, which may only fill its end.")
         return costs

@@ -16,8 +16,9 @@ from numba.np.arrayobj import populate_array
 
 from ..errors import InputError
 from ..jit import tight_kernel
-from .operator_rules.base import SEGMENT, CompiledTest
+from .operator_rules.base import CompiledTest
 from .operator_rules.custom import CustomRule, compile_custom
+from .operator_rules.record import SEGMENT
 
 _COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 _RECORD = numba.from_dtype(SEGMENT)

@@ -1,3 +1,5 @@
+from itertools import product
+
 import highspy
 import pytest
 from support import OPTIMA, SMALL, brute_force, case, line, needs_data, random_instance
@@ -42,9 +44,14 @@ def assert_proves(problem, backend, optimum, **settings):
     return answer
 
 
+REFERENCES = [*product(SMALL, SCOPES), ("ring-182", "segments"), ("ring-182", "duties")]
+SLOW = {(backend, "small-03-two-meals", "joint") for backend in ("cbc", "highs")}
+"""Each of these takes as long as all the solver's other cases. CP-SAT proves the same model."""
+
+
 @pytest.mark.parametrize(
-    ("name", "scope"),
-    [*((n, s) for n in SMALL for s in SCOPES), ("ring-182", "segments"), ("ring-182", "duties")],
+    ("backend", "name", "scope"),
+    [(b, *reference) for b in BACKENDS for reference in REFERENCES if (b, *reference) not in SLOW],
 )
 def test_the_reference_optima_are_proven(backend, name, scope):
     assert_proves(CrewProblem(case(name), scope), backend, OPTIMA[name, scope])

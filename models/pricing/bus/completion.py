@@ -72,7 +72,8 @@ class Bounds(NamedTuple):
 
 def completion_bounds(net: Network, links: FollowOns, halt: np.ndarray) -> Bounds | None:
     """The windows of a network and their tables; None if `halt[0]` was set meanwhile."""
-    starts, ranges = net.nodes["start"], []
+    starts = net.nodes["start"]
+    ranges: list[list[int]] = []
     for sign_off in np.unique(net.nodes["sign_off"]).tolist():
         if not ranges or sign_off >= ranges[-1][0] + WINDOW_MINUTES:
             ranges.append([sign_off, sign_off])

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
 from ...clock import minutes
 from ...errors import InputError
 
@@ -23,30 +21,10 @@ MAX_DURATION = 100_000 * 60
 UNTIMED = 1800
 """The seconds of violation that stand for a fault that has no length, such as a wrong place."""
 
-_TIMES = (
-    "sign_on",
-    "sign_off",
-    "start",
-    "end",
-    "drive",
-    "signing_on",
-    "signing_off",
-    "break_before",
-)
-SEGMENT = np.dtype(
-    [(name, "i8") for name in (*_TIMES, "pieces", "origin", "destination")], align=True
-)
-"""What a compiled test knows of each segment of a duty.
-
-`pieces` is their number, and a place is its index in `Instance.places`. `signing_on` and
-`signing_off` are the times that a duty needs for those at the segment's places; the first
-segment's `sign_on` and the last one's `sign_off` include them. The first `break_before` is 0.
-"""
-
 CompiledTest = tuple["Callable[[Any, Any], int] | CustomRule", Sequence[int]]
 """A function `violation(duty, data)` that numba can compile, and the whole numbers for `data`.
 
-`duty` is an array with a `SEGMENT` record for each segment. The function returns 0 if
+`duty` is an array with a `record.SEGMENT` for each segment. The function returns 0 if
 the duty keeps the rule, and otherwise about the seconds by which it breaks it.
 """
 

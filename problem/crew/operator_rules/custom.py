@@ -15,14 +15,14 @@ from dataclasses import dataclass, field
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ...clock import in_words
 from ...errors import InputError
-from .base import SEGMENT, CompiledTest, Fault, Rule, check_names
+from .base import CompiledTest, Fault, Rule, check_names
 from .sign_on import seconds_at
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from ..duty import Duty
     from ..rules import Rules
 
@@ -125,6 +125,10 @@ def compile_custom(rule: CustomRule) -> Any:
 
 
 def _records(rules: Rules, rule: CustomRule, duty: Duty) -> np.recarray:
+    import numpy as np
+
+    from .record import SEGMENT
+
     records = np.recarray(len(duty.segments), SEGMENT)
     for name in ("sign_on", "sign_off", "start", "end", "drive"):
         records[name] = [getattr(segment, name) for segment in duty.segments]
@@ -154,6 +158,8 @@ def _outside(function: FunctionType) -> dict[str, Any]:
 
 def _snapshot(function: FunctionType) -> FunctionType:
     """A copy of a function that later changes to outside variables do not reach."""
+    import numpy as np
+
     code = function.__code__
     values = {
         k: v.copy() if isinstance(v, np.ndarray) else v for k, v in _outside(function).items()
@@ -165,6 +171,8 @@ def _snapshot(function: FunctionType) -> FunctionType:
 
 def _described(value: Any, seen: set[int]) -> Iterator[object]:
     """What a function's results depend on. Its name, comments and layout play no part."""
+    import numpy as np
+
     value = getattr(value, "py_func", value)
     if isinstance(value, FunctionType):
         if id(value) not in seen:

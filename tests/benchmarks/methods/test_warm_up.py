@@ -48,7 +48,8 @@ def test_a_run_compiles_no_other_methods_or_problems_kernels(trial):
     assert "pricing.duties" in modules("colgen ring-182 duties")
     for other in ("swarm", "annealing", "plans", "orlib", ".bus."):
         assert other not in modules("colgen ring-182 duties")
-    assert "colgen" not in modules("highs ring-182 duties")
+    # A model of duties may turn out to need pricing, but one that is given as columns cannot.
+    assert "colgen" not in modules("highs s duties")
     assert "pricing.duties" not in modules("colgen s duties")
     assert "models" not in modules("dpso ring-182 duties")
 

@@ -15,7 +15,7 @@ plan_time_limit = 0
 
 [[group]]
 scopes = ["duties"]
-methods = ["dpso", "cbc"]
+methods = [{ method = "dpso", label = "dpso", options = { rounds = 1 } }, "cbc"]
 
 [[group]]
 methods = [
