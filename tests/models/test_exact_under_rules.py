@@ -6,7 +6,9 @@ import runpy
 import subprocess
 import sys
 from functools import cache
+from types import ModuleType
 
+import numba
 import numpy as np
 import pytest
 from running import command
@@ -131,6 +133,36 @@ def test_a_custom_rules_fingerprint_follows_its_code_and_outside_values():
     prints = [instance.with_rules(custom=[mc.CustomRule("r", f)]).fingerprint for f in functions]
     assert len({instance.fingerprint, *prints}) == 6
     assert instance.with_rules(custom=[mc.CustomRule("s", longest(1))]).fingerprint == prints[0]
+
+
+@pytest.mark.parametrize("kind", ["number", "array", "function"])
+def test_a_custom_rule_keeps_what_it_read_from_a_module(kind):
+    """A sweep over a module's setting must not solve each rule with the code of the first."""
+    settings = ModuleType("settings")
+    settings.limits = ModuleType("settings.limits")
+
+    def number(duty):
+        return max([len(duty) - settings.most for _ in range(1)])
+
+    def array(duty):
+        return np.sum(len(duty) - settings.limits.table)
+
+    def function(duty):
+        return settings.excess(len(duty))
+
+    def excess_over(most):
+        return numba.njit(lambda count: count - most)
+
+    usual, rules = random_instance(0, short_segments="free", meal_windows=()), {}
+    for most in np.arange(1, 3):
+        settings.most, settings.limits.table = most, np.array([most])
+        settings.excess = excess_over(most)
+        rules[int(most)] = mc.CustomRule("short", locals()[kind])
+    assert rules[1].digest != rules[2].digest
+    for most, rule in rules.items():
+        optimum = brute_force(CrewProblem(usual.with_rules(limit=[mc.Limit("segments", max=most)])))
+        sent = pickle.loads(pickle.dumps(rule))
+        assert_solved(CrewProblem(usual.with_rules(custom=[sent])), "colgen", optimum)
 
 
 def test_a_custom_rule_and_its_table_work_in_another_process():

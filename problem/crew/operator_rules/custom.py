@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from ..duty import Duty
     from ..rules import Rules
 
+_LIBRARIES = ("math", "numba", "numpy")
+"""What a rule reads from these packages is taken never to change."""
+
 
 @dataclass(frozen=True)
 class CustomRule:
@@ -146,24 +149,40 @@ def _records(rules: Rules, rule: CustomRule, duty: Duty) -> np.recarray:
 
 
 def _outside(function: FunctionType) -> dict[str, Any]:
-    """The global and enclosing variables that a function's code names."""
+    """The present values of the global and enclosing variables that a function's code names."""
     codes, names = [function.__code__], set[str]()
     for code in codes:
         names.update(code.co_names)
         codes += [each for each in code.co_consts if isinstance(each, CodeType)]
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     used = {name: function.__globals__[name] for name in names & function.__globals__.keys()}
-    return used | {name: cell.cell_contents for name, cell in cells}
+    used |= {name: cell.cell_contents for name, cell in cells}
+    return {name: _copied(value, names) for name, value in used.items()}
+
+
+def _copied(value: Any, names: set[str]) -> Any:
+    """A value that later changes do not reach. Of a user's module it keeps the named attributes."""
+    import numpy as np
+
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if not _is_own_module(value):
+        return value
+    # Under the module's own name, another process would import the module in place of the copy.
+    copy = ModuleType(f"copy of {value.__name__}")
+    for name in names:
+        if hasattr(value, name):
+            setattr(copy, name, _copied(getattr(value, name), names - {name}))
+    return copy
+
+
+def _is_own_module(value: Any) -> bool:
+    return isinstance(value, ModuleType) and value.__name__.partition(".")[0] not in _LIBRARIES
 
 
 def _snapshot(function: FunctionType) -> FunctionType:
     """A copy of a function that later changes to outside variables do not reach."""
-    import numpy as np
-
-    code = function.__code__
-    values = {
-        k: v.copy() if isinstance(v, np.ndarray) else v for k, v in _outside(function).items()
-    }
+    code, values = function.__code__, _outside(function)
     cells = tuple(CellType(values[name]) for name in code.co_freevars)
     scope = {"__name__": function.__module__, **values}
     return FunctionType(code, scope, function.__name__, function.__defaults__, cells)
@@ -180,11 +199,12 @@ def _described(value: Any, seen: set[int]) -> Iterator[object]:
             yield _source(value)
             yield from _described(value.__defaults__, seen)
             for name, used in sorted(_outside(value).items()):
-                if isinstance(used, ModuleType):
-                    held = vars(used)
-                    numbers = (held.get(each) for each in value.__code__.co_names)
-                    used = (used.__name__, *(x for x in numbers if isinstance(x, int | float)))
                 yield name, *_described(used, seen)
+    elif _is_own_module(value):
+        named = (each for each in vars(value).items() if not each[0].startswith("__"))
+        yield from _described(tuple(sorted(named)), seen)
+    elif isinstance(value, ModuleType):
+        yield value.__name__
     elif isinstance(value, tuple):
         yield [list(_described(member, seen)) for member in value]
     elif isinstance(value, np.ndarray | np.generic):
