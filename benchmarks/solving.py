@@ -14,6 +14,7 @@ from .attempt import Attempt, Claims, Settings, default_threads, time_limit_for
 from .changed import announce
 from .judge import judge
 from .methods import Method, Reference
+from .methods.registry import BUILT_IN
 from .problems import Saved, Source, load_problem, load_source, read_schedule, scope_for
 from .result import Result
 
@@ -126,7 +127,11 @@ def _named(method: str | Method | Callable[..., Any]) -> tuple[str, Method]:
     if not isinstance(method, Method) and not callable(method):
         raise InputError(f"The method is {method!r}: give a name or a function.")
     loaded = method if isinstance(method, Method) else Method(method)
-    return getattr(loaded.function, "__name__", "own"), loaded
+    name = getattr(loaded.function, "__name__", "own")
+    module = getattr(loaded.function, "__module__", None) or "own"
+    # The registry trusts bounds by their method's name, so a user's function may not bear ours.
+    is_namesake = name in BUILT_IN and not module.startswith("metrocrew.")
+    return f"{module}:{name}" if is_namesake else name, loaded
 
 
 @contextmanager

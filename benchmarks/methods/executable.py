@@ -116,6 +116,8 @@ def _answer(path: Path, problem: Problem) -> Answer | None:
     if not text.strip():
         return None
     document = parse_document(text, "The program's answer")
+    if _is_about_another(document, problem):
+        return Answer(document.get(problem.solution_key), details=document.get("details") or {})
     return Answer(
         document.get(problem.solution_key),
         document.get("bound"),
@@ -123,6 +125,12 @@ def _answer(path: Path, problem: Problem) -> Answer | None:
         document.get("infeasible") is True,
         document.get("details") or {},
     )
+
+
+def _is_about_another(document: dict[str, Any], problem: Problem) -> bool:
+    """Whether an answer names another scope, plan or rules, so that only its schedule counts."""
+    own = {"scope": problem.scope, "fingerprint": problem.fingerprint}
+    return any(document.get(key) not in (None, "", value) for key, value in own.items())
 
 
 def _document(problem: Problem, context: Context) -> dict[str, Any]:

@@ -80,11 +80,37 @@ def test_a_registry_takes_a_saved_schedule_and_no_claim(tmp_path, impossible):
     assert [(r["cost"], r["bound"]) for r in records] == [(result.cost, None)] * (not impossible)
 
 
-def test_a_program_that_prints_a_saved_result_claims_nothing(tmp_path):
-    solve_changed().write(tmp_path / "result.json")
+def printed_by_a_program(saved, problem, folder):
+    saved.write(folder / "result.json")
     command = sys.executable, "-c", "print(open('result.json').read())"
-    result = mc.solve(PROBLEM, method=Reference("program", command, str(tmp_path)).load())
+    return mc.solve(problem, method=Reference("program", command, str(folder)).load())
+
+
+def test_a_program_that_prints_a_saved_result_claims_nothing(tmp_path):
+    result = printed_by_a_program(solve_changed(), PROBLEM, tmp_path)
     assert (result.status, result.bound) == ("feasible", None)
+
+
+def test_a_program_passes_on_a_bound_only_from_the_problem_that_it_was_given(tmp_path):
+    instance = random_instance(0, short_segments="free", meal_windows=())
+    problem = mc.CrewProblem(instance)
+    own = printed_by_a_program(mc.solve(problem), problem, tmp_path)
+    assert own.status == "optimal"
+    stricter = instance.with_rules(limit=[mc.Limit("segments", max=1)])
+    for narrower in mc.CrewProblem(instance, "duties"), mc.CrewProblem(stricter):
+        result = printed_by_a_program(mc.solve(narrower), problem, tmp_path)
+        assert result.cost > own.cost
+        assert (result.status, result.bound) == ("feasible", None)
+
+
+def test_a_users_function_is_not_trusted_for_bearing_a_built_in_name(tmp_path):
+    def colgen(problem, context):
+        return mc.Answer(bound=4000)
+
+    mc.write_instance(INSTANCE, tmp_path / "line.csv")
+    mc.solve(tmp_path / "line.csv", method=colgen).write(tmp_path / "result.json")
+    registry = mc.Registry(tmp_path / "best", tables=[tmp_path / "line.csv"])
+    assert "needs --trust" in registry.accept(tmp_path / "result.json")[0].message
 
 
 def test_a_best_known_schedule_does_not_refute_a_changed_models_bound():
