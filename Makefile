@@ -2,9 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 TESTS ?= tests
+SITE ?= build/docs
 BIN = $(VENV)/bin
 
-.PHONY: bench test lint
+.PHONY: bench test docs lint
 
 bench: $(VENV)/.has-core
 	$(BIN)/metrocrew run quick --out runs/quick
@@ -13,6 +14,12 @@ bench: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	$(BIN)/metrocrew compile
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(TESTS)
+
+# A warning, a dead link or a failing notebook fails the build. The notebooks' Python is on PATH.
+docs: $(VENV)/.has-docs
+	rm -rf "$(SITE)/html" "$(SITE)/doctrees" "$(SITE)/jupyter_execute"
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m sphinx -M html . "$(SITE)" -c docs -W -q
+	@echo "Open $(SITE)/html/index.html"
 
 # mypy needs the checkout to bear the package's name, so it reads it through a link.
 lint: $(VENV)/.has-lint
@@ -25,6 +32,7 @@ lint: $(VENV)/.has-lint
 
 extras-core =
 extras-test = [test,dask]
+extras-docs = [docs]
 extras-lint = [test,dask,lint]
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python

@@ -2,8 +2,8 @@
 
 python -m metrocrew.benchmarks.studies.gate_errors FOLDER [--data DIR] [--seeds N] [--comparisons N]
 
-It first runs `dpso` once to its own stop under many seeds, on the instances of the published group
-"layer 2", and keeps the costs in `FOLDER/gate-costs.csv`. Seeds that are already there are not run
+It first runs `dpso` once to its own stop under many seeds, in scope `duties` on the bundled and
+real lines, and keeps the costs in `FOLDER/gate-costs.csv`. Seeds that are already there are not run
 again. Each comparison then draws two disjoint sets of those seeds, as a baseline and a new folder,
 and the counts go to `FOLDER/gate-errors.csv`. Nothing here depends on the machine's speed.
 """
@@ -17,12 +17,14 @@ from pathlib import Path
 import pandas as pd
 
 from ...problem.atomic import write_file
+from .. import catalogue
 from ..gate import Comparison, Thresholds
 from ..gate.comparison import compare_rows
 from ..gate.findings import FEW_SEEDS
+from ..problems import load_problem
 from ..solving import solve
 from ..store.rows import COLUMNS, Key, Row, key_of
-from ..suites import Selection, read_suite
+from ..suites import Selection
 
 WORSE = 1.02
 """The worse heuristic is the same one with every cost multiplied by this."""
@@ -34,8 +36,8 @@ def measured_costs(path: Path, seeds: int, data: Path | None) -> pd.DataFrame:
     """The costs, with a row for each seed and a column for each instance."""
     costs = pd.read_csv(path, index_col="seed") if path.is_file() else pd.DataFrame()
     if len(costs) < seeds:
-        runs = read_suite("full").runs(Selection(["group=layer 2", "method=dijkstra"]), data)
-        problems = [run.task.problem for run in runs]
+        lines = [e.name for e in catalogue.entries().values() if e.group in ("bundled", "lines")]
+        problems = [load_problem(name, "duties", data=data) for name in lines]
         for seed in range(len(costs), seeds):
             results = (
                 solve(each, method="dpso", options={"rounds": 1}, seed=seed, threads=1)

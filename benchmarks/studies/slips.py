@@ -1,6 +1,6 @@
 """How many slips of the keys in a piece table are noticed, and how many doubts are false.
 
-    python -m metrocrew.benchmarks.studies.slips --data DIR
+    python -m metrocrew.benchmarks.studies.slips OUT.csv --data DIR
 
 Each trial mistypes one cell of a catalogue line. A slip is refused if the table then makes no
 instance, doubted if a warning names its piece, and otherwise missed. The counts are repeatable.
@@ -14,6 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...problem import InputError, Instance, Piece
+from ...problem.atomic import write_file
 from ...problem.doubts.slips import find_slips
 from .. import catalogue
 
@@ -64,6 +65,7 @@ def outcome(instance: Instance, kind: str, rng: random.Random) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", help="The table of counts, as CSV.")
     parser.add_argument("--data", type=Path, help="A folder with the catalogue's originals.")
     parser.add_argument("--trials", type=int, default=100, help="For each line and kind of slip.")
     parser.add_argument("--seed", type=int, default=0)
@@ -72,12 +74,14 @@ def main() -> None:
     loaded = (catalogue.load(name, asked.data) for name in names)
     lines = [line for line in loaded if isinstance(line, Instance)]
     false = sum(len(find_slips(line.pieces, line.rules.depots)) for line in lines)
-    print(f"{false} false doubts among {sum(len(line.pieces) for line in lines)} true pieces\n")
-    print("| Slip | Refused | Doubted | Missed |\n|---|---|---|---|")
+    pieces = sum(len(line.pieces) for line in lines)
+    table = ["slip,trials,refused,doubted,missed", f"none (the true pieces),{pieces},0,{false},"]
     for kind in SLIPS:
         rng = random.Random(asked.seed)
         counts = Counter(outcome(line, kind, rng) for line in lines for _ in range(asked.trials))
-        print(f"| {kind} | {counts['refused']} | {counts['doubted']} | {counts['missed']} |")
+        found = ",".join(str(counts[name]) for name in ("refused", "doubted", "missed"))
+        table.append(f"{kind},{counts.total()},{found}")
+    write_file(asked.out, "\n".join(table) + "\n")
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def read_tods(
 ) -> NamedDuties:
     """Read the duties of an instance from TODS. They are not judged: `check` does that.
 
-    The runs that drive the instance's trips become duties, in the order of their `run_id`s.
+    The runs that drive the instance's trips become duties, in the order of their ids.
 
     Args:
         instance: As for `write_tods`.
@@ -76,7 +76,7 @@ def read_tods(
         **reading: `rules` and `data`, as for `load_problem`.
 
     Returns:
-        The duties, each a list of segments, each a list of piece ids. They keep their `run_id`s
+        The duties, each a list of segments, each a list of piece ids. They keep their runs' ids
         as names in messages and rosters.
 
     Raises:

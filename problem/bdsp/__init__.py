@@ -1,1 +1,1 @@
-"""The bus driver scheduling problem of Kletzander and Musliu: see `docs/bus-drivers.md`."""
+"""The bus driver scheduling problem of Kletzander and Musliu: see `docs/instances.md`."""

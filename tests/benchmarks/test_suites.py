@@ -87,5 +87,5 @@ def test_the_offline_suites_load():
 
 @needs_data
 def test_the_full_suite_finds_its_data():
-    runs = read_suite("full").runs(Selection(["instance=detroit,csp50-27,ring-t3"]), DATA)
-    assert {run.task.problem.name for run in runs} == {"detroit", "csp50-27", "ring-t3"}
+    runs = read_suite("full").runs(Selection(["instance=canberra,csp50-27,ring-t3"]), DATA)
+    assert {run.task.problem.name for run in runs} == {"canberra", "csp50-27", "ring-t3"}

@@ -199,10 +199,9 @@ def test_the_example_shows_its_rule_at_work(capsys):
     assert "breaks the rule 'rest after a long drive' by" in fault
 
 
-def test_the_manuals_objective_and_rule_run_as_shown():
-    page = (ROOT / "docs" / "model.md").read_text("utf-8")
-    exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
-    done = command(*re.search(r"(?m)^metrocrew (.*)", page)[1].split())
+def test_the_manuals_objective_gives_the_cost_that_it_shows():
+    page = (ROOT / "docs" / "operators.md").read_text("utf-8")
+    done = command(*re.search(r"(?m)^metrocrew (.* --objective .*)", page)[1].split())
     assert "cost 26010274" in done.output and "26,010,274" in page
     assert "26 drivers (proven fewest) and a penalty of 10,274 (proven least)." in done.output
 

@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support import DATA, ROOT, needs_data, random_instance
+from manual import file_in
+from support import DATA, needs_data, random_instance
 
 from metrocrew.problem import (
     CrewProblem,
@@ -191,7 +192,7 @@ def test_a_wrong_rule_is_refused_with_its_remedy(text, said):
 
 
 def test_the_manuals_rules_read_as_in_python_with_places_in_any_case(tmp_path):
-    text = re.search(r"(?s)```toml\n(.*?)```", (ROOT / "docs/model.md").read_text("utf-8"))[1]
+    text = file_in("operators", "hard.toml")
     write_instance(Instance("day", PIECES), tmp_path / "day.csv")
     (tmp_path / "day.toml").write_text(text.replace("Depot", "DEPOT"))
     assert read_instance(tmp_path / "day.csv").stated_rules == Rules(

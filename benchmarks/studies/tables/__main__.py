@@ -8,7 +8,7 @@ from ....problem import InputError
 from ....problem.atomic import write_file
 from ...best_known.shipping import ship_values
 from .pages import stale_pages
-from .picture import draw_headline
+from .picture import draw_headline, draw_schedule
 from .results import Results, Unpublished
 
 
@@ -27,9 +27,10 @@ def main() -> None:
             if not arguments.check:
                 write_file(path, text)
         if not arguments.check:
-            print(f"drawn: {draw_headline(results, arguments.root / 'docs')}")
+            for draw in (draw_schedule, draw_headline):
+                print(f"drawn: {draw(results, arguments.root / 'docs')}")
     except Unpublished as lack:
-        print(f"The picture is not drawn: {lack}.", file=sys.stderr)
+        print(f"A picture is not drawn: {lack}.", file=sys.stderr)
     except (InputError, OSError) as error:
         parser.exit(2, f"Error: {error}\n")
     parser.exit(int(arguments.check and bool(stale)))

@@ -7,9 +7,11 @@ from ....problem import InputError
 from ...report import cells
 from ...report.document import blank_repeats
 from ...report.journal import cost_cell, key_to_marks, spread
+from ...report.tables import loss_table, over_seeds
 from ...suites.instances import tag
-from .results import LINES, Block, Results, Unpublished, limits, one_setting_each
+from .results import LINES, Block, Results, Unpublished, in_order, limits, one_setting_each
 
+RUN = "headline"
 RULES = {
     "neighbours": "our short-segment rule neighbours, which is laxer than the paper's",
     "any-two": "the paper's short-segment rule any-two, read literally",
@@ -20,23 +22,13 @@ PAY = 300
 _ORDER = ("dpso", "dpso-chains", "anneal", "cbc", "highs", "cpsat", "colgen")
 
 
-def headline_rows(results: Results, rule: str) -> tuple[pd.DataFrame, str]:
-    """The scored rows under a short-segment rule, named by their lines, and their folder.
-
-    They come from the run `headline`, or else from the same lines' group in the run `full`.
-    """
+def headline_rows(results: Results, rule: str) -> pd.DataFrame:
+    """The scored rows under a short-segment rule, named by their lines."""
     if rule not in RULES:
         raise InputError(f"there is no rule {rule}. Use one of {', '.join(RULES)}.")
     suffix = tag({"short_segments": rule}) if rule != "neighbours" else ""
-    names = [name + suffix for name in LINES]
-    if results.has(run := "headline"):
-        rows = results.rows(names, run, scope="joint")
-    else:
-        rows = results.rows(names, run := "full", scope="joint", group="both layers")
-    rows = one_setting_each(rows[rows.method != "dijkstra"])
-    if rows.empty:
-        raise Unpublished(f"{run} has no method to compare")
-    return rows.assign(instance=rows.instance.str.removesuffix(suffix)), run
+    rows = one_setting_each(results.rows([name + suffix for name in LINES], RUN, scope="joint"))
+    return rows.assign(instance=rows.instance.str.removesuffix(suffix))
 
 
 def methods_of(rows: pd.DataFrame) -> list[str]:
@@ -47,7 +39,7 @@ def methods_of(rows: pd.DataFrame) -> list[str]:
 
 def headline(results: Results, rule: str = "neighbours") -> Block:
     """Mean costs and drivers, with a summary of ratios, seconds and seeds."""
-    rows, run = headline_rows(results, rule)
+    rows = headline_rows(results, rule)
     table, lines = spread(rows), rows.groupby("instance", sort=False)
     names = list(rows.instance.unique())
     impossible = table[table.infeasible].index.unique("instance")
@@ -73,14 +65,14 @@ def headline(results: Results, rule: str = "neighbours") -> Block:
         f"{limits(rows)} Costs are penalty-minutes and hold no pay. The cost ratio is a method's "
         "cost over the least, as a geometric mean over the lines; with pay, "
         f"{PAY} is added for each driver of the same schedules. Seconds are means, and the bound "
-        f"is the highest that these runs proved.{dash}{key_to_marks(text)} {results.origin(run)}"
+        f"is the highest that these runs proved.{dash}{key_to_marks(text)} {results.origin(RUN)}"
     )
     return Block(text, note.strip())
 
 
 def headline_detail(results: Results, rule: str = "neighbours") -> Block:
     """Each line and method: the spread over seeds, drivers, gap and seconds."""
-    rows, _ = headline_rows(results, rule)
+    rows = headline_rows(results, rule)
     table = spread(rows)
     lines = [
         {
@@ -101,6 +93,15 @@ def headline_detail(results: Results, rule: str = "neighbours") -> Block:
     ]
     text = blank_repeats(pd.DataFrame(lines, dtype=object))
     return Block(text, limits(rows) + key_to_marks(text))
+
+
+def loss(results: Results) -> Block:
+    """How the loss of each variant of `dpso` splits between its swarm and its plan."""
+    means = over_seeds(results.rows(LINES, RUN, scope="joint", solver="dpso"))
+    means = in_order(means.dropna(subset=["swarm_loss"]), LINES)
+    if means.empty:
+        raise Unpublished("no run of dpso has the best duties on its plan")
+    return Block(loss_table(means).text, f"{limits(means)} The figures are means over seeds.")
 
 
 def _cell(line: pd.Series) -> str:

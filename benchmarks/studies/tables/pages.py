@@ -11,20 +11,21 @@ from pathlib import Path
 
 from ....problem import InputError
 from ...report.markdown import markdown_table, markdown_text
-from . import bus_drivers, delhi, headline, joint, paper, published
+from . import bus_drivers, delhi, headline, long, paper, published
 from .results import Block, Results, Unpublished
 
 log = logging.getLogger(__name__)
 
 TABLES: dict[str, Callable[..., Block]] = {
     "bus-drivers": bus_drivers.bus_drivers,
+    "bus-drivers-summary": bus_drivers.summary,
     "delhi": delhi.delhi,
     "groups": published.groups,
     "headline": headline.headline,
     "headline-detail": headline.headline_detail,
-    "joint": joint.joint,
-    "longer": joint.longer,
-    "loss": joint.loss,
+    "heuristics": published.heuristics,
+    "long": long.long,
+    "loss": headline.loss,
     "methods": published.methods,
     "or-library": published.or_library,
     "paper-conclusions": paper.conclusions,
@@ -35,7 +36,7 @@ TABLES: dict[str, Callable[..., Block]] = {
     "speed": published.speed,
     "study": published.study,
 }
-"""Each takes the results and the marker's arguments."""
+"""Each takes the results and the marker's arguments, and says in its docstring what it shows."""
 
 UNPUBLISHED = "*No such measurement is published.*"
 
@@ -51,7 +52,7 @@ def stale_pages(root: Path, results: Results) -> dict[Path, str]:
 
 
 def _pages(root: Path) -> list[Path]:
-    return [root / "README.md", *sorted(root.glob("docs/*.md")), *root.glob("results/README.md")]
+    return [root / "README.md", *sorted(root.glob("docs/*.md"))]
 
 
 def _filled(text: str, path: Path, results: Results) -> str:
@@ -80,7 +81,8 @@ def _body(marker: str, results: Results) -> str:
     try:
         inspect.signature(TABLES[name]).bind(results, *arguments)
     except TypeError as error:
-        raise InputError(f"{error}. docs/reports.md lists each table's arguments.") from None
+        taken = list(inspect.signature(TABLES[name]).parameters)[1:]
+        raise InputError(f"{error}. It takes {', '.join(taken) or 'none'}.") from None
     text, note = TABLES[name](results, *arguments)
     blocks = [] if text is None else [markdown_table(text)]
     return "\n\n".join([*blocks, markdown_text(note)] if note else blocks)

@@ -1,4 +1,4 @@
-"""The tables of docs/paper.md, from `results/paper`: a run of the suite `paper`."""
+"""The tables that set the paper beside our figures, from a run of the suite `paper`."""
 
 from collections.abc import Callable
 from statistics import fmean

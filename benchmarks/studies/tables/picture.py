@@ -1,4 +1,4 @@
-"""The README's picture: each method's excess on each line of the headline."""
+"""The docs' pictures: a best-known schedule, and each method's excess in the headline."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +9,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ....problem import CrewProblem
+from ...catalogue import load
+from ...problems import read_schedule
 from ...report.journal import spread
+from ...schedules.gantt import duty_gantt
+from ...schedules.review import review
 from ...style import PAGE, figure_style, log_beyond_one, new_figure, save_figure, series_style
 from .headline import headline_rows, methods_of
 from .results import Results, Unpublished
@@ -17,11 +22,25 @@ from .results import Results, Unpublished
 _TITLES = {"neighbours": "Our rule, neighbours", "any-two": "The paper's rule, any-two"}
 
 
+def draw_schedule(results: Results, folder: Path) -> Path:
+    """Write `folder/schedule.png`: the best-known duties of the paper's line, by sign-on."""
+    record = results.folder / "best-known" / "ring-182.joint.json"
+    if not record.is_file():
+        raise Unpublished(f"there is no {record}")
+    problem = CrewProblem(load("ring-182"), "joint")
+    seen = review(problem, read_schedule(problem, record))
+    title = f"ring-182: the best known schedule has {len(seen.duties)} duties"
+    with figure_style():
+        figure = duty_gantt([(title, seen)], problem.instance.rules, by_sign_on=True)
+        figure.set(figheight=4.2, layout_engine="constrained")  # to fit the README's first screen
+        return save_figure(figure, folder / "schedule", ["png"])[0]
+
+
 def draw_headline(results: Results, folder: Path) -> Path:
     """Write `folder/headline.png`, with a panel for each short-segment rule that has runs."""
-    panels = {"neighbours": headline_rows(results, "neighbours")[0]}
+    panels = {"neighbours": headline_rows(results, "neighbours")}
     with suppress(Unpublished):
-        panels["any-two"] = headline_rows(results, "any-two")[0]
+        panels["any-two"] = headline_rows(results, "any-two")
     every = pd.concat(panels.values())
     names, methods = list(every.instance.unique()), methods_of(every)
     looks: dict[str, dict[str, Any]] = {

@@ -1,4 +1,4 @@
-"""The tables of methods, speed, scale and OR-Library, and those that a study wrote as CSV."""
+"""The tables of the run `full`, of what was run, and those that a study wrote as CSV."""
 
 import math
 
@@ -8,11 +8,13 @@ from ....problem import InputError
 from ...report import cells
 from ...report.cohorts import plural, scope_order, split, time_to_proof
 from ...report.document import blank_repeats
+from ...report.journal import key_to_marks
 from ...report.sections import provenance
 from ...report.statistics import SHIFT, shifted_geometric_mean
 from ...report.tables import over_seeds, results_text
 from .results import LINES, Block, Results, Unpublished, limits, members
 
+HEURISTICS = ("dijkstra", "dpso", "anneal")
 RIVALS = ("cbc", "highs", "cpsat")
 
 
@@ -45,6 +47,26 @@ def speed(results: Results) -> Block:
     return Block(text, limits(pd.concat(parts)))
 
 
+def heuristics(results: Results) -> Block:
+    """Each heuristic's mean excess in scope `duties`, and the range of its seeds."""
+    rows = results.rows(LINES, scope="duties")
+    rows = rows[rows.method.isin(HEURISTICS)]
+    if rows.empty:
+        raise Unpublished("no heuristic was run in scope duties on those lines")
+    lines = []
+    for name, part in rows.groupby("instance", sort=False):
+        closed = bool(part.closed.all())
+        line = {"line": name, "best known": cells.amount(part.best_known.min()) + "*" * closed}
+        for method, runs in part.groupby("method", sort=False):
+            mean = cells.percent(runs.excess.mean(skipna=False))
+            low, high = cells.percent(runs.excess.min()), cells.percent(runs.excess.max())
+            line[str(method)] = mean + f" ({low} to {high})" * (low != high)
+        lines.append(line)
+    text = pd.DataFrame(lines).fillna(cells.NONE)
+    note = "Mean excess over the best known cost, with the range of the seeds where they differ."
+    return Block(text, f"{note} {limits(rows)}{key_to_marks(text)}")
+
+
 def scale(results: Results, scope: str) -> Block:
     """`colgen`, under any label, on the generated instances."""
     means = over_seeds(results.rows(members("generated"), scope=scope, solver="colgen"))
@@ -57,6 +79,7 @@ def scale(results: Results, scope: str) -> Block:
 
 
 def or_library(results: Results) -> Block:
+    """For each set and method, how many instances were proven and how fast."""
     rows, lines = results.rows(members("or-library")), []
     for kind, label in (("csp", "Beasley and Cao"), ("spp", "Hoffman and Padberg")):
         own = rows[rows.instance.str.startswith(kind)]

@@ -2,5 +2,5 @@
 
 `search.py` has the labelling algorithm, and `labels.py` its resource extension and dominance rule.
 `completion.py` has the bounds that guide it, and `network.py` the legs and a duty's exact cost.
-`docs/bus-drivers.md` shows why no duty is lost.
+`docs/methods.md` shows why no duty is lost.
 """

@@ -61,7 +61,7 @@ def import_gtfs(
             to turn, and none to run on round a ring.
         keep_platforms: Whether to name places by stop, and not by station.
         rules: The rules. By default they are fitted to the timetable.
-        services: If any are given, only the trips with these `service_id`s are taken.
+        services: If any are given, only the trips of these services are taken.
         day_starts: A time such as `"03:00"`. Trips that leave before it are put after 24:00.
         drop_duplicates: Whether to keep only one of several trips with the same places and times.
 

@@ -33,10 +33,12 @@ def noisy(stream, instances=8, seeds=5, bound=None, factors=None):
     ]
 
 
-def test_the_published_seeds_pass_against_each_other(gate):
-    rows = [r for r in read_rows(ROOT / "results/full") if r["method"] == "dpso"]
-    rows = [r | {"seed": r["seed"] % 3, "third": r["seed"] // 3} for r in rows if r["seed"] < 9]
-    thirds = [[r for r in rows if r["third"] == n and r["group"] == "layer 2"] for n in range(3)]
+def test_the_measured_seeds_pass_against_each_other(gate):
+    costs = pd.read_csv(ROOT / "results/studies/gate-costs.csv", index_col="seed")
+    thirds = [
+        [row(name, "dpso", costs[name][3 * n + s], seed=s) for name in costs for s in range(3)]
+        for n in range(3)
+    ]
     assert [gate(*two).verdict[:6] for two in permutations(thirds, 2)] == ["Passed"] * 6
 
 

@@ -2,10 +2,11 @@
 
 import pytest
 from rows import row, store
+from support import ROOT
 
 from metrocrew.benchmarks.report.markdown import markdown_table
 from metrocrew.benchmarks.studies.tables.headline import headline, headline_detail
-from metrocrew.benchmarks.studies.tables.picture import draw_headline
+from metrocrew.benchmarks.studies.tables.picture import draw_headline, draw_schedule
 from metrocrew.benchmarks.studies.tables.results import Results, Unpublished
 from metrocrew.benchmarks.suites import Selection, read_suite
 
@@ -63,11 +64,10 @@ def test_the_picture(results, tmp_path):
     assert draw_headline(results, tmp_path).read_bytes()[1:4] == b"PNG"
 
 
-def test_the_full_run_stands_in(tmp_path):
-    store(tmp_path / "full", [each | {"group": "both layers"} for each in ROWS[:4]])
-    assert "results/full." in headline(Results(tmp_path)).note
+def test_the_readmes_schedule_is_drawn_from_the_registry(results, tmp_path):
+    assert draw_schedule(Results(ROOT / "results"), tmp_path).read_bytes()[1:4] == b"PNG"
     with pytest.raises(Unpublished):
-        headline(Results(tmp_path), "any-two")
+        draw_schedule(results, tmp_path)
 
 
 def test_the_suite_gives_the_names_that_the_tables_read():

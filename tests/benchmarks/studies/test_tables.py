@@ -2,7 +2,6 @@ import pytest
 from rows import row, store
 from support import ROOT
 
-from metrocrew.benchmarks.studies.tables.joint import longer
 from metrocrew.benchmarks.studies.tables.pages import UNPUBLISHED, stale_pages
 from metrocrew.benchmarks.studies.tables.results import Results
 from metrocrew.problem import InputError
@@ -29,6 +28,11 @@ ROWS = [
     row(RED, "colgen", 590, 200, time_limit=5, **EXACT),
     row(RED, "colgen", 500, 300, duties=70, **EXACT),
     row(RED, "colgen-long", 400, 380, 600, duties=66, time_limit=600, peak_mb=900, **EXACT),
+    row(RED, "colgen-long", 460, 380, 600, duties=66, time_limit=600, seed=1, **EXACT),
+    row(RED, "dpso", 660, time_limit=2),
+    row(RED, "dpso", 720, time_limit=2, seed=1),
+    row(RED, "anneal", 600, time_limit=2),
+    row("canberra", "dpso", 77, time_limit=2),
     row(RED, "dpso", 700, **SWARM),
     row(RED, "dpso", 800, seed=1, **SWARM),
     row(RED, "dpso-chains", 650, time_limit=20, **SWARM),
@@ -43,7 +47,8 @@ ROWS = [
 
 @pytest.fixture
 def fill(tmp_path):
-    store(tmp_path / "results/full", ROWS)
+    for run in ("full", "headline", "long"):
+        store(tmp_path / "results" / run, ROWS)
     (tmp_path / "results/studies").mkdir()
     (tmp_path / "results/studies/s.csv").write_text(
         "name,a_b,c\n<b>,12.345678,\n007,0.000123456,x\n"
@@ -62,12 +67,15 @@ def fill(tmp_path):
 @pytest.mark.parametrize(
     ("marker", "expected"),
     [
-        ("joint", "The limit is 60 s on 1 thread, but 20 s on 1 thread for dpso-chains."),
-        ("joint", "| hyderabad-red | 425 | 750 | 650 | 600 | 500 | 300 | 40.00% | 70 |"),
-        ("joint", "| hyderabad-blue | 425 | 950 | – | 900 | – | – |"),
-        ("joint", "| canberra | 425 | – | – | 60 to 70 | 40 | 40 | 0% |"),
-        ("longer", "|\n| hyderabad-red | colgen-long | 400 | 380 | 5.00% | 66 | 600 | 900 |\n\n"),
-        ("longer", "The limit is 600 s on 1 thread."),
+        (
+            "long",
+            "| hyderabad-red | 5 | 1 | 590 | – | 200 | 66.10% | – | 1.00 | – |\n|  | 60 |",
+        ),
+        ("long", "|  | 600 | 2 | 430 | 400 to 460 | 380 | 11.20% | 66 | 600 | 900 |"),
+        ("long", "Each run had 1 thread."),
+        ("heuristics", r"| hyderabad-red | 600\* | 15.00% (10.00% to 20.00%) | 0% |"),
+        ("heuristics", "| canberra | 70 | 10.00% | – |"),
+        ("heuristics", "The limit is 2 s on 1 thread."),
         ("speed", "| hyderabad-red | 0.70 | 50.0 | 41.9 | ≥60 | 59× |"),
         ("speed", "| hyderabad-blue | 2.00 | too_large | ≥120 | crashed | ≥30× |"),
         ("speed", "| hyderabad-green | 0.30 | not run | 0.02 | not run | 0.06× |"),
@@ -78,7 +86,7 @@ def fill(tmp_path):
         ("loss", "| hyderabad-red | dpso | 60 | 750 | 400 | 200 | 150 to 170 |"),
         ("or-library", "| Beasley and Cao | colgen | 60 | 1 | 2 of 2 | 1.00 | 3.00 |"),
         ("or-library", "| 0 of 1 | 60.0 | 60.0 |"),
-        ("setup", "26 runs on 9 instances"),
+        ("setup", "31 runs on 9 instances"),
         ("groups", "| sets | duties | 1 | colgen | 60 | 1 | 1 |"),
         ("study s", "| &lt;b&gt; | 12.35 | – |\n| 007 | 0.000123 | x |"),
         ("study s a_b", "| a b |\n| --: |"),
@@ -109,14 +117,6 @@ def test_a_bad_marker_is_named(fill, arguments, message):
 def test_a_table_without_rows_says_so(fill, marker, caplog):
     assert f"-->\n{UNPUBLISHED}\n\n<!--" in fill(marker)
     assert f"line 2, table {marker} is left empty" in caplog.text
-
-
-def test_a_mean_of_longer_runs_comes_with_its_range(tmp_path):
-    again = row(RED, "colgen-long", 460, 380, 600, seed=1, time_limit=600, **EXACT)
-    store(tmp_path / "full", [*ROWS, again])
-    block = longer(Results(tmp_path))
-    assert block.text["joint cost"].tolist() == ["430"]
-    assert "mean of 2 seeds, whose costs run from 400 to 460." in block.note
 
 
 def test_the_docs_agree_with_the_results():

@@ -1,7 +1,6 @@
 """`build_pulp` and `build_cpsat`: their answers, their names, and what counts as a change."""
 
 import math
-import re
 from contextlib import suppress
 from importlib.metadata import version
 
@@ -9,7 +8,7 @@ import highspy
 import pulp
 import pytest
 from ortools.sat.python import cp_model
-from support import ROOT, all_duties, all_plans, random_instance
+from support import all_duties, all_plans, random_instance
 
 import metrocrew as mc
 from metrocrew.models import write_model
@@ -249,11 +248,3 @@ def test_any_piece_ids_give_names_that_a_solver_reads_back(tmp_path, ending):
     assert highs.getObjectiveValue() / 60 == pytest.approx(f.solve().cost)
     assert set(highs.getLp().col_names_) == {x.name for x in f.model.variables()}
     assert set(highs.getLp().row_names_) == {row.name for row in f.model.constraints()}
-
-
-def test_the_manuals_examples_run_and_their_assertions_hold(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page, names = (ROOT / "docs/formulations.md").read_text("utf-8"), {}
-    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(code, names)
-    assert names["result"].changed

@@ -1,32 +1,20 @@
-"""The examples and figures in the pages on formats, instances and one's own line."""
+"""The formats, defaults, limits and sizes that the manual states."""
 
 import re
-import shlex
-import shutil
-import textwrap
 import tomllib
 
 import pytest
-from support import DATA, ROOT, needs_data
-from typer.testing import CliRunner
+from manual import file_in, text_of
+from support import DATA, needs_data
 
-from metrocrew.benchmarks import solve
-from metrocrew.benchmarks.catalogue import entries, load, loading
-from metrocrew.cli.app import app
+from metrocrew.benchmarks.catalogue import entries, load
 from metrocrew.problem import CrewProblem, Rules, generators, override_rules, read_instance
 from metrocrew.problem.files import limits
 from metrocrew.problem.files.pieces import read_pieces
 from metrocrew.problem.files.times import parse_clock
 
-FORMATS, INSTANCES, OWN_LINE = (
-    (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-    for name in ("formats", "instances", "own-line")
-)
-PIECES = textwrap.dedent(re.search(r"(?m)^    piece,.*\n(    .+\n)+", FORMATS)[0])
-
-
-def fenced(page, language):
-    return re.search(rf"(?s)```{language}\n(.*?)```", page)[1]
+FORMATS, INSTANCES = text_of("own-line"), text_of("instances")
+PIECES = file_in("own-line", "line.csv")
 
 
 def table(page, heading):
@@ -44,50 +32,9 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture
-def originals(tmp_path, monkeypatch):
-    """The files that the pages name, and a cache that is filled from the data folder."""
-
-    def copy(original, mirror):
-        original.cached.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(DATA / original.file, original.cached)
-
-    monkeypatch.setattr("metrocrew.benchmarks.catalogue.originals.cache_folder", lambda: tmp_path)
-    monkeypatch.setattr(loading, "download", copy)
-    shutil.copy(DATA / "gtfs" / "hyderabad.zip", "feed.zip")
-    shutil.copy(DATA / "working-timetables" / "shenzhen-3.csv", "shenzhen-3.csv")
-    shutil.copy(DATA / "working-timetables" / "delhi-pink.csv", "pink.csv")
-
-
-@needs_data
-@pytest.mark.parametrize("page", [INSTANCES, OWN_LINE], ids=["instances", "own-line"])
-def test_the_commands_run(originals, page, capsys):
-    commands = re.findall(r"(?m)^    metrocrew (.+)", page.replace("\\\n", ""))
-    assert len(commands) >= 4
-    for words in map(shlex.split, commands):
-        quick = ["--method", "dijkstra"] if words[0] == "solve" else []
-        result = CliRunner().invoke(app, words + quick)
-        assert result.exit_code == 0, (words, result.output)
-        if words[:2] == ["import", "gtfs"]:
-            assert all(line in result.stderr for line in re.findall(r"(?m)^> (.+)", page))
-    if page is OWN_LINE:
-        exec(fenced(page.partition("as TODS")[2], "python"), {})
-        assert capsys.readouterr().out == "True\n"
-
-
-@needs_data
-def test_the_python_example_runs(originals, monkeypatch, capsys):
-    monkeypatch.setattr(
-        "metrocrew.benchmarks.solve", lambda line: solve(line, scope="segments", method="highs")
-    )
-    exec(fenced(OWN_LINE, "python"), {})
-    printed = capsys.readouterr().out.splitlines()
-    assert printed[0].startswith("425 trips") and printed[-1] == "0.0"
-
-
 def test_the_table_and_the_rules_make_an_instance(tmp_path):
     (tmp_path / "line.csv").write_text(PIECES)
-    (tmp_path / "line.toml").write_text(fenced(FORMATS, "toml"))
+    (tmp_path / "line.toml").write_text(file_in("own-line", "line.toml"))
     instance = read_instance("line.csv")
     assert (len(instance.pieces), instance.rules.walk("Central", "Depot")) == (2, 900)
 
