@@ -3,13 +3,11 @@
 The source folder is the checkout, so that a relative link means the same here as in the repository.
 """
 
-import os
 import shutil
 import tomllib
 from pathlib import Path
 
 from docutils import nodes
-from jupyter_client import KernelManager
 from pygments.lexers import TextLexer
 from sphinx.application import Sphinx
 
@@ -43,8 +41,6 @@ nb_execution_raise_on_error = True
 nb_execution_timeout = 600  # With an empty cache, a cell compiles the kernels that it needs.
 nb_merge_streams = True
 nb_output_stderr = "remove"
-if os.name == "posix":
-    KernelManager.transport.default_value = "ipc"  # The notebooks then open no network port.
 
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
