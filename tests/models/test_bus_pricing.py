@@ -12,7 +12,7 @@ from metrocrew.models.formulations import formulation_of
 from metrocrew.models.pricing.base import HELD, Prices
 from metrocrew.models.pricing.bus import search
 from metrocrew.models.pricing.listed import ListPricer, reduced_costs
-from metrocrew.problem import Context
+from metrocrew.problem import BdspProblem, Context
 from metrocrew.problem.bdsp.generator import generate_bdsp
 
 GO = np.zeros(1, bool)
@@ -21,7 +21,12 @@ GO = np.zeros(1, bool)
 @cache
 def by_brute_force(seed, legs=5):
     """A small problem, and the cost of each duty that its checker takes."""
-    problem, duties = generate_bdsp(3, legs, seed, longest=(60, 110, 160)[seed % 3]), {}
+    problem = generate_bdsp(3, legs, seed, longest=(60, 110, 160)[seed % 3])
+    return problem, legal_duties(problem)
+
+
+def legal_duties(problem):
+    duties = {}
 
     def grow(path):
         duty = problem.duty(path)
@@ -35,7 +40,7 @@ def by_brute_force(seed, legs=5):
 
     for first in range(len(problem.legs)):
         grow((first,))
-    return problem, duties
+    return duties
 
 
 def as_dict(columns):
@@ -98,6 +103,22 @@ def test_pricing_agrees_with_a_look_at_every_duty(seed):
     formulation, rng = formulation_of(problem), np.random.default_rng(seed)
     columns = formulation.listing(10**6)
     for _ in range(8):
+        prices = random_prices(rng, problem, columns)
+        assert_prices_as_the_list_does(formulation.pricer, columns, prices)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_pricing_assumes_nothing_about_the_times_at_places(seed):
+    """Changing bus may take no time, or as long as a rest or a split; signing on, a margin."""
+    rng = np.random.default_rng(seed)
+    signing = rng.choice([0, 15, 45, 130], (3, 2)).tolist()
+    distances = rng.choice([0, 0, 15, 20, 35, 180], (3, 3)).tolist()
+    places = [(*times, row) for times, row in zip(signing, distances, strict=True)]
+    problem = BdspProblem("odd places", generate_bdsp(3, 4, seed, longest=120).legs, places)
+    formulation = formulation_of(problem)
+    columns = formulation.listing(10**6)
+    assert as_dict(columns) == legal_duties(problem)
+    for _ in range(4):
         prices = random_prices(rng, problem, columns)
         assert_prices_as_the_list_does(formulation.pricer, columns, prices)
 
