@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ....problem import CrewProblem
-from ...catalogue import load
-from ...problems import read_schedule
+from ...problems import load_problem, read_schedule
 from ...report.journal import spread
 from ...schedules.gantt import duty_gantt
 from ...schedules.review import review
@@ -27,7 +26,8 @@ def draw_schedule(results: Results, folder: Path) -> Path:
     record = results.folder / "best-known" / "ring-182.joint.json"
     if not record.is_file():
         raise Unpublished(f"there is no {record}")
-    problem = CrewProblem(load("ring-182"), "joint")
+    problem = load_problem("ring-182", "joint")
+    assert isinstance(problem, CrewProblem)
     seen = review(problem, read_schedule(problem, record))
     title = f"ring-182: the best known schedule has {len(seen.duties)} duties"
     with figure_style():
