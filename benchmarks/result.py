@@ -51,7 +51,7 @@ class Result:
     cost: float | None = None
     bound: float | None = None
     seconds: float | None = None
-    """Wall time: model building included, compilation not."""
+    """Wall time, with model building and without compilation."""
     solution: Solution | None = field(default=None, repr=False)
     seed: int = 0
     time_limit: float | None = None

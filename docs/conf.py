@@ -29,7 +29,6 @@ root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "docs/**.md", "docs/*.rst"]
 exclude_patterns = [".*", "build", "results", "runs", "tests"]
 highlight_language = "text"
-smartquotes = False  # They would turn the two hyphens of an option into a dash.
 default_role = "literal"
 
 myst_enable_extensions = ["dollarmath"]
@@ -91,9 +90,9 @@ def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
 
 
 def wrap_long_code(app: Sphinx, tree: nodes.document, name: str) -> None:
-    """Let code that holds spaces break across lines, and keep names such as `ring-182` whole."""
+    """Let only long code break across lines, so that `--time-limit S` stays whole."""
     for literal in tree.findall(nodes.literal):
-        if " " not in literal.astext():
+        if len(literal.astext()) <= 26 or " " not in literal.astext():
             literal["classes"].append("whole")
 
 

@@ -54,7 +54,7 @@ class Problem(ABC):
     name: str
     scope: str
     scale: int = 1
-    """Every cost times `scale` is a whole number: 60 where costs are penalty-minutes."""
+    """Every cost times `scale` is a whole number. It is 60 where costs are penalty-minutes."""
 
     @property
     def solution_key(self) -> str:

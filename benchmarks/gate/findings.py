@@ -20,7 +20,7 @@ class Thresholds:
     cost: float = 0.002
     """The rise in the mean cost, as a share of it."""
     gap: float = 0.002
-    """The rise in the mean gap that comes from a lower bound: its fall, as a share of the cost."""
+    """The fall in the mean bound, as a share of the cost."""
     significance: float = 0.05
     """The chance that other random numbers alone fail a whole comparison is held below this."""
     time_margin: float = 1.25

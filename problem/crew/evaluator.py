@@ -86,7 +86,7 @@ class DutyEvaluator:
             duty: Indices of segments. They may overlap in time.
 
         Returns:
-            Penalty-minutes, and the degree of violation: 0 exactly if the duty is legal, and
+            Penalty-minutes, and the degree of violation. That is 0 exactly if it is legal, and
             otherwise about the minutes by which it breaks rules. A fault that has no length,
             such as a break at the wrong place, counts as a fixed number of minutes.
 

@@ -86,7 +86,7 @@ def _key(rule: type[Rule], default: Any = ()) -> Any:
 class Rules:
     """The keys of a rules file, with durations and times in seconds (the file has minutes).
 
-    The manual's page on the model explains each key. `sign_on`, `sign_off` and `districts` may be
+    `docs/own-line.md` explains each key. `sign_on`, `sign_off` and `districts` may be
     given as dictionaries, and are held as tuples of pairs. `custom` has no key in a file.
 
     Raises:

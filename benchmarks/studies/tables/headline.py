@@ -13,7 +13,10 @@ from .results import LINES, Block, Results, Unpublished, in_order, limits, one_s
 
 RUN = "headline"
 RULES = {
-    "neighbours": "our short-segment rule neighbours, which is laxer than the paper's",
+    "neighbours": (
+        "our short-segment rule neighbours, which is laxer than the paper's (ring-182 always has "
+        "the paper's)"
+    ),
     "any-two": "the paper's short-segment rule any-two, read literally",
 }
 PAY = 300

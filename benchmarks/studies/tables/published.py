@@ -106,7 +106,7 @@ def setup(results: Results, run: str = "full") -> Block:
     statuses = ", ".join(f"{n} {status}" for status, n in rows.status.value_counts().items())
     extent = (
         f"{plural(len(rows), 'run')} on {plural(rows.instance.nunique(), 'instance')}, "
-        f"{rows.seconds.sum() / 60:.0f} minutes in all: {statuses}."
+        f"{rows.seconds.sum() / 60:.1f} minutes in all: {statuses}."
     )
     return Block(None, " ".join([extent, *provenance(rows), results.origin(run)]))
 
