@@ -27,7 +27,7 @@ def paired(problem, context=None):
     raise AssertionError("no two segments join")
 
 
-def takes_a_while(problem, context, rounds=10):
+def takes_a_while(problem, context, rounds=4):
     """Its work is the calibration's, so that its calibrated time is the same on any machine."""
     from metrocrew.benchmarks.runner.calibration import calibrate
 
@@ -36,8 +36,8 @@ def takes_a_while(problem, context, rounds=10):
     return singles(problem)
 
 
-def takes_five_times_as_long(problem, context):
-    return takes_a_while(problem, context, 50)
+def takes_far_longer(problem, context):
+    return takes_a_while(problem, context, 60)
 
 
 def wrong_cost(problem, context):

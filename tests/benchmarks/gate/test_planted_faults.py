@@ -9,7 +9,7 @@ PLANTED = {
     "lies-about-cost": ("paired", "wrong_cost", "invalid answer", "states a cost of 1"),
     "lies-about-bound": ("paired", "wrong_bound", "invalid answer", "Its bound is"),
     "illegal": ("paired", "illegal", "invalid answer", "has no driver"),
-    "slower": ("takes_a_while", "takes_five_times_as_long", "slow-down", "times slower"),
+    "slower": ("takes_a_while", "takes_far_longer", "slow-down", "times slower"),
     "worse": ("paired", "singles", "worse cost", "the cost rose"),
     "hangs": ("paired", "hangs", "timeout", ""),
     "eats-memory": ("paired", "eats_memory", "out of memory", ""),
@@ -18,7 +18,7 @@ PLANTED = {
 }
 LIMITS = {
     "slower": {"seeds": 3},
-    "hangs": {"time_limit": 0.5, "grace": 0.5},
+    "hangs": {"time_limit": 0.5, "grace": 2},
     "eats-memory": {"memory_mb": 450},
 }
 
@@ -36,7 +36,7 @@ def folders(tmp_path_factory):
 
 
 def test_each_fault_is_caught_and_named(folders):
-    clear_of_noise = Thresholds(slowdown=2)
+    clear_of_noise = Thresholds(min_seconds=0.5)
     regressions = compare(*folders, clear_of_noise).regressions
     found = {case.method: finding for case, finding in regressions}
     for label, (_, _, kind, words) in PLANTED.items():

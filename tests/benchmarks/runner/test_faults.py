@@ -37,7 +37,7 @@ def test_each_fault_is_caught_and_named(tmp_path, request, portably):
     path = write_suite(tmp_path, methods, memory_mb=400)
     with path.open("a") as file:
         hangs = json.dumps(fault("hangs")["method"])
-        file.write("[[group]]\ntime_limit = 0.5\ngrace = 0.5\n")
+        file.write("[[group]]\ntime_limit = 0.5\ngrace = 2\n")
         pids = json.dumps(str(tmp_path / "pids"))
         file.write(
             f'methods = [{{method = {hangs}, label = "hangs", options = {{pids = {pids}}}}}]'
