@@ -3,7 +3,9 @@
 | File | Job |
 |---|---|
 | `search.py` | Rounds of growing length, and the search for the number of duties |
-| `cooling.py` | One cooling: temperatures, adaptive penalties and threads |
+| `annealer.py` | The threads' chains, and the reporting of their schedules |
+| `cooling.py` | Lowering the cost: temperatures, softened weights and adaptive penalties |
+| `mending.py` | Making a given number of duties legal, with weights on the pieces |
 | `metropolis.py` | The compiled loop that draws a move, mends it and judges it |
 | `exchange.py`, `recut.py`, `head_count.py` | The moves |
 | `state.py` | The schedule that they change |

@@ -107,7 +107,7 @@ def exchange(
         leaving, joining = (other, one) if side else (one, other)
         path, whole = state.scratch[JOURNAL + side], state.duties[leaving.duty]["size"]
         size = whole - (leaving.end - leaving.begin) + (joining.end - joining.begin)
-        if size > state.members.shape[1] - 2:
+        if size > state.members.shape[1] - 2 or (size == 0 and totals["count"] <= totals["fewest"]):
             return np.inf
         for k in range(leaving.begin):
             path[k] = state.members[leaving.duty, k]

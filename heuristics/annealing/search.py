@@ -1,5 +1,6 @@
 """The method `anneal`: coolings of growing length, which also search for the number of duties."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -9,13 +10,17 @@ from ...problem.crew.problem import plan_solution
 from ...problem.method import Answer, Context
 from ..common import NO_PLAN, answer, crew_problem, warm_up_context
 from ..plans import first_plan
-from .cooling import Annealer, Outcome
+from .annealer import Annealer, Outcome
+from .cooling import Cooler
+from .mending import Mender
 from .parameters import AnnealParameters
 
-_FIRST_STEP = 0.1
-"""The share of the duties by which the first round starts to change their number."""
+_FIRST_STEP, _FINEST_STEP = 0.04, 0.01
+"""The shares of the duties by which their number is changed at first, and at least."""
 _LAST_COOLING = 0.55
 """The least share of a run that is kept for its last cooling."""
+_MORE = 0.12
+"""The share by which duties are increased where they cannot be made legal."""
 _DRIVERS_FIRST = 10
 """Head count comes first where `duty_cost` is this many times the unit of temperature."""
 _DRIVERS_SHARE = 0.5
@@ -68,87 +73,115 @@ class _Search:
         self.annealer, self.options, self.context = annealer, annealer.options, annealer.context
         self.rounds = 0
         self.counted = True
+        self.cooler, self.mender = Cooler(annealer), Mender(annealer)
+        self.tight: set[int] = set()
+        """The numbers of duties at which the latest ordinary cooling ended illegal."""
         self.first_work = float(self.options.effort * len(annealer.duties.cuts.by_piece))
 
     def run(self, start: list[list[int]]) -> None:
-        annealer = self.annealer
+        annealer, unit = self.annealer, self.annealer.unit
         best = annealer.outcome_of(start)
         annealer.report(best)
-        unit = annealer.mean_weight * annealer.segment_seconds
-        if annealer.duties.table.params.duty_cost >= _DRIVERS_FIRST * unit:
+        drivers_first = annealer.duty_cost >= _DRIVERS_FIRST * unit
+        if drivers_first:
             best = self._fewest_drivers(best, _DRIVERS_SHARE if unit else 1.0)
         if unit:
-            self._least_cost(best)
+            self._least_cost(best, drivers_first and not best.violation)
 
     def _goes_on(self, rounds: int, best: Outcome) -> bool:
         perfect = best.cost == best.violation == 0
         return not (self.context.expired or perfect or 0 < self.options.rounds <= rounds)
 
-    def _least_cost(self, best: Outcome) -> None:
+    def _is_late(self) -> bool:
+        return not self.options.rounds and self.context.progress > 1 - _LAST_COOLING
+
+    def _least_cost(self, best: Outcome, keep_count: bool) -> None:
         """Make rounds of growing length. The last is one cooling, to the end of the run."""
-        context, work, rounds = self.context, self.first_work, 0
-        last_share = 0.0
+        context, work, rounds, next_share = self.context, self.first_work, 0, 0.0
+        if not keep_count and self._goes_on(rounds, best):
+            best = min(best, self.cooler.cool(best.duties, None, work / 2))
+        count = len(best.duties)
         while self._goes_on(rounds, best):
             began = context.progress
-            if (
-                not self.options.rounds
-                and began + last_share * self.options.growth > 1 - _LAST_COOLING
-            ):
+            if not self.options.rounds and began + next_share > 1 - _LAST_COOLING:
                 self.counted &= context.work_limit is not None
                 self.rounds += 1
-                self.annealer.cool(best.duties, len(best.duties), None)
+                self.cooler.cool(
+                    best.duties, len(best.duties), None, len(best.duties) in self.tight
+                )
                 return
-            first = rounds == 0
-            best, coolings = self._round(
-                best, work, max(1, round(_FIRST_STEP * len(best.duties) / 3)) if first else 1
-            )
-            last_share = 3 * (context.progress - began) / coolings
+            if keep_count:
+                tried = [self._attempt(best, count, work)]
+            else:
+                tried = self._round(best, work, 0 if rounds else _FIRST_STEP)
+            best = min(best, *tried)
+            next_share = (context.progress - began) * min(1, 3 / len(tried)) * self.options.growth
             work, rounds, self.rounds = work * self.options.growth, rounds + 1, self.rounds + 1
 
-    def _round(self, best: Outcome, work: float, step: int) -> tuple[Outcome, int]:
-        """Cool the best schedule, and then others with fewer or more duties while that pays."""
-        cool = self.annealer.cool
-        centre = cool(best.duties, len(best.duties), work)
-        if centre.violation:
-            self.annealer.illegal /= 2
-        direction, failures, coolings = 1 if centre.violation else -1, 0, 1
-        while failures < 2 and not self.context.expired:
-            count = max(1, len(centre.duties) + direction * step)
-            trial = cool(centre.duties, count, work)
-            coolings += 1
-            moved = (len(trial.duties) - len(centre.duties)) * direction > 0
-            if trial[:2] < centre[:2]:
-                centre = trial
-                if moved:
-                    failures = int(step == 1)
-                    continue
-            if step > 1:
-                step //= 2
+    def _attempt(self, start: Outcome, count: int, work: float) -> Outcome:
+        """Cool with this many duties. If they end illegal, mend them and cool them strictly."""
+        cooled = self.cooler.cool(start.duties, count, work)
+        if not cooled.violation and len(cooled.duties) <= count:
+            self.tight.discard(count)
+            return cooled
+        self.tight.add(count)
+        if start.violation or len(start.duties) != count:
+            start = self.mender.mend(cooled.duties, count, work / 2)
+        if start.violation:
+            return cooled
+        return min(cooled, start, self.cooler.cool(start.duties, count, work, strict=True))
+
+    def _round(self, start: Outcome, work: float, share: float) -> list[Outcome]:
+        """Compass search over the number of duties, with one attempt for each number.
+
+        The first step is `share` of the duties. It is halved when neither side is better.
+        """
+        count = len(start.duties)
+        tried = {count: self._attempt(start, count, work)}
+        finest = max(1, round(_FINEST_STEP * count))
+        step = max(finest, round(share * count))
+        while not self.context.expired and not self._is_late():
+            centre = min(tried.values())
+            count, sign = len(centre.duties), 1 if centre.violation else -1
+            sides = [
+                n for n in (count + sign * step, count - sign * step) if n > 0 and n not in tried
+            ]
+            if sides:
+                tried[sides[0]] = self._attempt(centre, sides[0], work)
+            elif step > finest:
+                step = max(finest, step // 2)
             else:
-                direction, failures = -direction, failures + 1
-        return min(best, centre), coolings
+                break
+        return list(tried.values())
+
+    def _first_legal(self, best: Outcome) -> Outcome:
+        """Mend a schedule, by turns with duties free to merge and with more of them by force."""
+        work, rounds, last = self.first_work, 0, best
+        while best.violation and self._goes_on(rounds // 2, best):
+            forced = rounds % 2 == 1
+            count = len(last.duties) + forced * math.ceil(_MORE * len(last.duties))
+            last = self.mender.mend(last.duties, count, work, keep_count=forced)
+            best, rounds, work = min(best, last), rounds + 1, work * (1 + forced)
+        return best
 
     def _fewest_drivers(self, best: Outcome, until: float) -> Outcome:
         """Close duties, and anneal the violation away, for as long as that succeeds."""
         context, work, rounds = self.context, self.first_work, 0
-        current, step = best, max(1, len(best.duties) // 4)
-        count = len(best.duties)
+        current = best = self._first_legal(best)
+        step = max(1, len(best.duties) // 8)
         while self._goes_on(rounds, best) and (self.options.rounds or context.progress < until):
+            if best.violation or len(best.duties) == 1:
+                break
             began = context.progress
-            trial = self.annealer.cool(current.duties, count, work, priced=False)
+            trial = self.mender.mend(current.duties, len(best.duties) - step, work)
             if not trial.violation:
                 best = current = trial
-                if len(best.duties) == 1:
-                    break
                 step = min(step, max(1, len(best.duties) // 8))
-                count = len(best.duties) - step
-            elif step > 1 and not best.violation:
-                current, step = best, step // 2
-                count = len(best.duties) - step
+            elif step > 1:
+                step //= 2
             else:
-                best, current = min(best, trial), trial
-                rounds, self.rounds = rounds + 1, self.rounds + 1
-                # Coolings grow for as long as two of the longer ones would fit in what is left.
+                current, rounds, self.rounds = trial, rounds + 1, self.rounds + 1
+                # Attempts grow for as long as two of the longer ones would fit in what is left.
                 if self.options.rounds or 4 * (context.progress - began) < until - context.progress:
                     work *= 2
                 self.counted &= bool(self.options.rounds or context.work_limit)

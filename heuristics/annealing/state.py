@@ -13,12 +13,16 @@ from ...problem.jit import inline_kernel, tight_kernel
 from ...problem.kernels import CutTable, SegmentTable, relaxed_cost
 
 NONE = -1
+NO_COST = np.iinfo(np.int64).max
+"""The cost of `State.best` before any legal schedule."""
 JOURNAL = 32
 """The most duties that one move may change."""
+BLAME_UNIT = 64
+"""A duty's violation counts once more for each so much `blame` that its segments carry."""
 
 _WHOLE = np.int64
 _DUTY = np.dtype([(name, _WHOLE) for name in ("size", "cost", "violation", "saved", "seen")])
-_PLACE = np.dtype([(name, _WHOLE) for name in ("duty", "position", "first", "last")])
+_PLACE = np.dtype([(name, _WHOLE) for name in ("duty", "position", "first", "last", "blame")])
 _ENTRY = np.dtype([(name, _WHOLE) for name in ("duty", "size", "cost", "violation", "settled")])
 _TOTALS = np.dtype(
     [
@@ -27,6 +31,7 @@ _TOTALS = np.dtype(
         ("illegal", _WHOLE),  # The number of illegal duties.
         ("count", _WHOLE),  # The number of duties.
         ("most", _WHOLE),  # No move opens a duty beyond this number.
+        ("fewest", _WHOLE),  # No move closes one below this number.
         ("spare", _WHOLE),  # Where the search for an empty row goes on.
         ("entries", _WHOLE),  # The duties in the journal.
         ("stamp", _WHOLE),  # Counts the scans, for `seen`.
@@ -45,7 +50,7 @@ class State(NamedTuple):
     """Each duty's segments in time order, and then `NONE`, which also fills the last column."""
     duties: np.ndarray
     places: np.ndarray
-    """For each segment: its pieces, and while it is in the plan, where it stands in `members`."""
+    """For each segment: its pieces, its blame, and if it is in the plan, its place in `members`."""
     holder: np.ndarray
     """For each piece, the segment of the plan that holds it."""
     journal: np.ndarray
@@ -84,22 +89,22 @@ def new_state(table: SegmentTable, cuts: CutTable, seed: int) -> State:
 
 
 def load(table: SegmentTable, state: State, duties: Sequence[Sequence[int]]) -> None:
-    """Make these duties the state's schedule, and forget its best one."""
-    state.members[:], state.duties[:] = NONE, 0
+    """Make these duties the state's schedule, and forget its best one and all blame."""
+    state.members[:], state.duties[:], state.places["blame"] = NONE, 0, 0
     for row, duty in enumerate(duties):
         state.members[row, : len(duty)] = duty
     state.duties["size"][: len(duties)] = [len(duty) for duty in duties]
     totals = state.totals[0]
-    totals["best"] = np.iinfo(_WHOLE).max
-    totals["most"] = len(state.holder)
+    totals["best"] = NO_COST
+    totals["fewest"], totals["most"] = 0, len(state.holder)
     refresh(table, state)
 
 
 def copy_schedule(source: State, target: State) -> None:
-    """Give one state the schedule and penalty of another. It keeps its own best schedule."""
-    for name in ("members", "duties", "places", "holder"):
+    """Give one state the schedule and penalty of another, for `refresh`. It keeps its best."""
+    for name in ("members", "duties"):
         np.copyto(getattr(target, name), getattr(source, name))
-    for name in ("cost", "violation", "illegal", "count", "most", "stamp", "weight"):
+    for name in ("fewest", "most", "stamp", "weight"):
         target.totals[name] = source.totals[name]
 
 
@@ -111,7 +116,7 @@ def current_duties(state: State) -> list[list[int]]:
 
 def best_duties(state: State) -> list[list[int]]:
     """The cheapest legal schedule that the state has had since `load`, or no duties at all."""
-    if state.totals[0]["best"] == np.iinfo(_WHOLE).max:
+    if state.totals[0]["best"] == NO_COST:
         return []
     following = state.best.tolist()
     held = set(np.flatnonzero(state.best != _UNUSED).tolist())
@@ -137,7 +142,13 @@ def uniform(state: State) -> float:
 def evaluate(table: SegmentTable, state: State, path: np.ndarray, size: int) -> tuple[int, int]:
     """The cost and violation of a duty with the segments `path[:size]`, which may be none."""
     state.totals[0]["work"] += 3
-    return relaxed_cost(table, path, size) if size else (0, 0)
+    cost, violation = relaxed_cost(table, path, size) if size else (0, 0)
+    if violation:
+        blame = 0
+        for k in range(size):
+            blame += state.places[path[k]]["blame"]
+        violation += violation * blame // BLAME_UNIT
+    return cost, violation
 
 
 @inline_kernel

@@ -1,9 +1,15 @@
+import runpy
 from dataclasses import replace
+from functools import partial
 
 import pytest
-from support import OPTIMA, SMALL, brute_force, case, random_instance
+from support import OPTIMA, ROOT, SMALL, brute_force, case, random_instance
 
+from metrocrew import DutyEvaluator
 from metrocrew.heuristics import anneal, dijkstra
+from metrocrew.heuristics.annealing.annealer import Annealer
+from metrocrew.heuristics.annealing.cooling import Cooler
+from metrocrew.heuristics.annealing.parameters import AnnealParameters
 from metrocrew.problem import Context, CrewProblem, InputError, Instance, Piece, Rules, Weights
 
 
@@ -20,9 +26,9 @@ def ring(scope):
     return CrewProblem(case("ring-182"), scope)
 
 
-@pytest.mark.parametrize("scope", ["duties", "joint"])
-def test_small_cases_are_solved_or_nearly(scope):
-    ratios = [run(CrewProblem(case(n), scope), rounds=2).cost / OPTIMA[n, scope] for n in SMALL]
+@pytest.mark.parametrize(("scope", "work"), [("duties", 0.12), ("joint", 0.5)])
+def test_small_cases_are_solved_or_nearly(scope, work):
+    ratios = [run(CrewProblem(case(n), scope), work).cost / OPTIMA[n, scope] for n in SMALL]
     assert min(ratios) > 1 - 1e-6 and sum(ratios) < 1.02 * len(SMALL)
 
 
@@ -69,6 +75,38 @@ def test_a_dear_duty_puts_head_count_first():
     dear = Instance("dear", plain.pieces, replace(plain.rules, duty_cost=60 * 100_000))
     counts = [len(run(CrewProblem(i, "joint"), rounds=2).solution) for i in (dear, plain)]
     assert counts[0] < counts[1]
+
+
+def test_a_hot_cooling_keeps_its_number_of_duties():
+    problem = ring("joint")
+    options = AnnealParameters(hot=2, cold=2)
+    annealer = Annealer(DutyEvaluator(problem), options, Context(problem, time_limit=600), None)
+    start = dijkstra(problem, Context(problem)).solution
+    start = [[annealer.duties.index(pieces) for pieces in duty] for duty in start]
+    counts = []
+    annealer.sweep = partial(noting_counts, annealer.sweep, counts)
+    Cooler(annealer).cool(start, 40, 500_000)
+    assert set(counts[: len(counts) * 4 // 5]) == {40}
+
+
+def noting_counts(sweep, counts, table, state, *arguments):
+    counts.append(int(state.totals[0]["count"]))
+    return sweep(table, state, *arguments)
+
+
+def test_rounds_repeat_a_run_on_two_threads():
+    problem = CrewProblem(case("ring-182").with_rules(objective="drivers-then-penalty"), "joint")
+    first, again = (run(problem, threads=2, rounds=1) for _ in range(2))
+    assert first.solution == again.solution and len(first.solution) <= 25
+
+
+@pytest.mark.parametrize("objective", ["penalty", "drivers"])
+def test_a_custom_rule_is_kept(objective):
+    rule = runpy.run_path(ROOT / "examples" / "own_rule.py")["RULE"]
+    usual = case("ring-182").with_rules(max_drive=160 * 60, objective=objective)
+    free, bound = CrewProblem(usual), CrewProblem(usual.with_rules(custom=[rule]))
+    assert not bound.check(run(free, 0.1).solution).legal
+    assert bound.check(run(bound, 0.1).solution).legal
 
 
 def test_it_says_when_it_finds_no_legal_schedule():
