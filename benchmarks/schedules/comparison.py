@@ -9,15 +9,16 @@ import pandas as pd
 from ...problem import CrewProblem, Problem, Rules
 from ...problem.base import Solution
 from ...problem.crew.duty import PENALTIES
-from .review import Review, counts_duties, review
+from ..result import Result
+from .review import Review, counts_duties, review, solution_in
 
 
-def compare_schedules(problem: Problem, schedules: Mapping[str, Solution]) -> pd.DataFrame:
+def compare_schedules(problem: Problem, schedules: Mapping[str, Solution | Result]) -> pd.DataFrame:
     """Tabulate the same figures for several schedules.
 
     Args:
         problem: A timetable's problem, in scope `duties` or `joint`.
-        schedules: The schedules by name. One that is illegal or partial gets no cost.
+        schedules: Schedules or results by name. One that is illegal or partial gets no cost.
 
     Returns:
         A row for each figure and a column for each schedule. Durations are minutes.
@@ -25,7 +26,7 @@ def compare_schedules(problem: Problem, schedules: Mapping[str, Solution]) -> pd
     Raises:
         InputError: If a schedule holds something that is no segment of the timetable.
     """
-    reviews = {name: review(problem, schedule) for name, schedule in schedules.items()}
+    reviews = {name: review(problem, solution_in(each)) for name, each in schedules.items()}
     assert isinstance(problem, CrewProblem)
     columns = {name: _figures(problem.instance.rules, each) for name, each in reviews.items()}
     return pd.DataFrame(columns, dtype=object).dropna(how="all").rename_axis("figure")

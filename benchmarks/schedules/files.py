@@ -9,19 +9,21 @@ from ...problem import BdspProblem, InputError, Problem
 from ...problem.atomic import together
 from ...problem.base import Solution
 from ...problem.bdsp.files import write_matrix
+from ..result import Result
 from ..sheets import write_csv, write_xlsx
 from .comparison import compare_schedules
+from .review import solution_in
 from .tables import checked, summary, tables
 
 
 def write_roster(
-    problem: Problem, solution: Solution, path: str | Path, *, allow_illegal: bool = False
+    problem: Problem, solution: Solution | Result, path: str | Path, *, allow_illegal: bool = False
 ) -> None:
     """Write a solution's roster.
 
     Args:
         problem: The problem that it solves.
-        solution: Its duties, or in scope `segments` its segments.
+        solution: A result, or its duties, or in scope `segments` its segments.
         path: A `.csv` file, or an `.xlsx` file, which has details and a summary on further sheets.
             For a `BdspProblem`, the `.csv` file is the matrix of 0 and 1 that its benchmark uses.
         allow_illegal: Write an illegal or partial schedule too, with its violations and no cost.
@@ -29,6 +31,7 @@ def write_roster(
     Raises:
         InputError: If the solution is illegal and that is not allowed, or the file is not written.
     """
+    solution = solution_in(solution)
     path = Path(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path}: a roster is written as .csv or .xlsx. Change the ending.")
@@ -45,13 +48,17 @@ def write_roster(
 
 
 def plot_schedule(
-    problem: Problem, solution: Solution, folder: str | Path, *, allow_illegal: bool = False
+    problem: Problem,
+    solution: Solution | Result,
+    folder: str | Path,
+    *,
+    allow_illegal: bool = False,
 ) -> list[Path]:
     """Draw every picture that applies to a solution, as PNG and PDF.
 
     Args:
         problem: The problem that it solves.
-        solution: Its duties, or in scope `segments` its segments.
+        solution: A result, or its duties, or in scope `segments` its segments.
         folder: Where the pictures go.
         allow_illegal: Draw an illegal or partial schedule too. It gets only a Gantt chart, which
             marks its violations, as `illegal-gantt` or `partial-gantt`.
@@ -62,6 +69,7 @@ def plot_schedule(
     Raises:
         InputError: If the solution is illegal and that is not allowed, or a file is not written.
     """
+    solution = solution_in(solution)
     from ..style import figure_style, save_figure
     from .charts import pictures, shown_names
 
@@ -76,13 +84,13 @@ def plot_schedule(
 
 
 def plot_comparison(
-    problem: Problem, schedules: Mapping[str, Solution], folder: str | Path
+    problem: Problem, schedules: Mapping[str, Solution | Result], folder: str | Path
 ) -> list[Path]:
     """Draw the Gantt charts of several schedules side by side, as `comparison.png` and `.pdf`.
 
     Args:
         problem: A timetable's problem, in scope `duties` or `joint`.
-        schedules: The schedules by name. They may be illegal or partial.
+        schedules: Schedules or results by name. They may be illegal or partial.
         folder: Where the picture goes.
 
     Returns:
@@ -91,11 +99,12 @@ def plot_comparison(
     Raises:
         InputError: If a schedule holds something that is no segment of the timetable.
     """
+    shown = {name: solution_in(each) for name, each in schedules.items()}
     from ..style import figure_style, save_figure
     from .charts import shown_names, side_by_side
 
-    with figure_style([*schedules, *shown_names(problem, *schedules.values())]):
-        return save_figure(side_by_side(problem, schedules), Path(folder) / "comparison")
+    with figure_style([*shown, *shown_names(problem, *shown.values())]):
+        return save_figure(side_by_side(problem, shown), Path(folder) / "comparison")
 
 
 def _summary(problem: Problem, solution: Solution) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from ...problem.clock import minutes
 from ...problem.crew.duty import Duty
 from ...problem.crew.segments import Segment, make_segment, short_pairs
 from ...problem.words import counted
+from ..result import Result
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,14 @@ class Review:
                 label, cost = "penalty", cost - self.verdict.penalties["duty_cost"]
             words.append(f"{label} {cost:,.2f}".removesuffix(".00"))
         return ", ".join(words)
+
+
+def solution_in(given: Solution | Result) -> Solution:
+    """A result's solution, or the solution itself."""
+    solution = given.solution if isinstance(given, Result) else given
+    if solution is None:
+        raise InputError("There is no solution to show: look at the result's status and message.")
+    return solution
 
 
 def counts_duties(rules: Rules) -> bool:

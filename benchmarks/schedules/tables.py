@@ -21,17 +21,20 @@ from ...problem.clock import clock
 from ...problem.crew.checker import segment_of
 from ...problem.crew.duty import PENALTIES, Duty
 from ...problem.crew.segments import Segment
-from .review import Review, review
+from ..result import Result
+from .review import Review, review, solution_in
 
 Row = dict[str, Any]
 
 
-def roster(problem: Problem, solution: Solution, *, allow_illegal: bool = False) -> pd.DataFrame:
+def roster(
+    problem: Problem, solution: Solution | Result, *, allow_illegal: bool = False
+) -> pd.DataFrame:
     """Tabulate a solution.
 
     Args:
         problem: The problem that it solves.
-        solution: Its duties, or in scope `segments` its segments.
+        solution: A result, or its duties, or in scope `segments` its segments.
         allow_illegal: Show an illegal or partial schedule too. It has a column `violations` in
             place of `cost`, and a row without a duty for each run of pieces that has no driver.
 
@@ -41,6 +44,7 @@ def roster(problem: Problem, solution: Solution, *, allow_illegal: bool = False)
     Raises:
         InputError: If the solution is illegal, and that is not allowed.
     """
+    solution = solution_in(solution)
     return next(iter(tables(problem, solution, allow_illegal).values()))
 
 
@@ -87,12 +91,12 @@ def _illegal_tables(seen: Review) -> dict[str, pd.DataFrame]:
     return {"Duties": pd.DataFrame(rows), "Segments": pd.DataFrame(steps)}
 
 
-def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
+def summary(problem: Problem, solution: Solution | Result) -> dict[str, Any]:
     """Count and average a solution.
 
     Args:
         problem: The problem that it solves.
-        solution: A legal solution.
+        solution: A result, or a legal solution.
 
     Returns:
         The figures by name, as JSON values. A mean of nothing is None.
@@ -100,6 +104,7 @@ def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
     Raises:
         InputError: If the solution is illegal.
     """
+    solution = solution_in(solution)
     verdict = checked(problem, solution)
     if not isinstance(problem, CrewProblem):
         word = "tasks" if isinstance(problem, CspProblem) else "rows"

@@ -7,6 +7,7 @@ from faults import singles
 from running import CASE, write_suite
 from support import OPTIMA, ROOT
 
+from metrocrew import DutyEvaluator
 from metrocrew.benchmarks import known_methods, load_problem, run_suite, solve
 from metrocrew.benchmarks.methods import Reference, executable
 from metrocrew.problem import CspProblem, SppProblem
@@ -84,3 +85,17 @@ def test_a_program_is_handed_or_library_problems_too(problem, answer):
 def test_a_programs_failure_is_named(code, words):
     with pytest.raises(ChildProcessError, match=words):
         solve(PROBLEM, method=program(code))
+
+
+@pytest.mark.parametrize("scope", ["duties", "joint"])
+def test_a_program_gets_the_evaluators_segments_and_successors(tmp_path, scope):
+    problem, kept = load_problem(CASE, scope), tmp_path / "kept.json"
+    code = "import shutil, sys; shutil.copy(sys.argv[1], sys.argv[2])"
+    solve(problem, method=program(code, "{instance}", str(kept)))
+    listed, duties = json.loads(kept.read_text("utf-8"))["segments"], DutyEvaluator(problem)
+    indices = [duties.index(segment["pieces"]) for segment in listed]
+    assert sorted(indices) == list(range(len(duties.segments)))
+    assert any(segment["successors"] for segment in listed)
+    for index, segment in zip(indices, listed, strict=True):
+        later = [indices[k] for ends in segment["successors"] for k in range(*ends)]
+        assert sorted(later) == duties.successors(index).tolist()

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 from support import random_instance
 
+import metrocrew as mc
 from metrocrew.benchmarks import plot_schedule, roster, style, summary, write_roster
 from metrocrew.benchmarks.schedules.charts import pictures
 from metrocrew.benchmarks.schedules.tables import meal_time
@@ -166,3 +167,18 @@ def test_bad_requests_are_refused(tmp_path):
     (tmp_path / "taken.csv").mkdir()
     with pytest.raises(InputError, match="taken.csv cannot be written"):
         write_roster(problem, solution, tmp_path / "taken.csv")
+
+
+def test_a_result_stands_for_its_solution(tmp_path):
+    problem = mc.load_problem("small-01-plain", "duties")
+    result = mc.solve(problem, method="dijkstra")
+    assert mc.roster(problem, result).equals(mc.roster(problem, result.solution))
+    assert mc.summary(problem, result)["cost"] == result.cost
+    assert mc.compare_schedules(problem, {"a": result}).equals(
+        mc.compare_schedules(problem, {"a": result.solution})
+    )
+    mc.write_roster(problem, result, tmp_path / "roster.xlsx")
+    assert (tmp_path / "roster.xlsx").is_file()
+    for draw in (mc.plot_schedule, lambda p, r, to: mc.plot_comparison(p, {"a": r}, to)):
+        with pytest.raises(mc.InputError, match="no solution"):
+            draw(problem, mc.solve(problem, method=lambda *_: None), tmp_path)

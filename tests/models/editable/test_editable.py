@@ -8,7 +8,7 @@ import highspy
 import pulp
 import pytest
 from ortools.sat.python import cp_model
-from support import all_duties, all_plans, random_instance
+from support import all_duties, all_plans, brute_force, random_instance
 
 import metrocrew as mc
 from metrocrew.models import write_model
@@ -68,6 +68,15 @@ def test_a_side_constraint_gives_the_optimum_of_brute_force(library):
             assert result.status == ("optimal" if count in best else "infeasible")
             assert result.cost == result.bound == best.get(count)
     assert all(binding.values())
+
+
+@pytest.mark.parametrize("objective", ["drivers", "drivers-then-penalty"])
+def test_the_objectives_that_count_drivers_give_the_optimum_of_brute_force(library, objective):
+    for seed, scope in ((seed, scope) for seed in range(6) for scope in ("duties", "joint")):
+        problem = tiny(scope, seed, objective=objective)
+        optimum, result = brute_force(problem), library.build(problem).solve(threads=1)
+        assert result.status == ("infeasible" if optimum is None else "optimal")
+        assert result.cost == result.bound == optimum
 
 
 @pytest.mark.parametrize("scope", SCOPES)
