@@ -20,7 +20,13 @@ from ...models.backends.settings import SETTINGS, TUNED
 from ...problem import Context, CrewProblem, generate
 from ...problem.atomic import write_file
 
-LINES = (("ring", 8, 901, "duties"), ("ring", 11, 902, "duties"), ("ring", 2, 903, "joint"))
+LINES = (
+    ("ring", 8, 901, "duties"),
+    ("ring", 11, 902, "duties"),
+    ("ring", 1, 903, "joint"),
+    ("shuttle", 4, 903, "joint"),
+    ("shuttle", 7, 904, "joint"),
+)
 """The generator's kind, trains and seed, and the scope. The catalogue uses none of these seeds."""
 
 
@@ -42,7 +48,7 @@ def measure(problem: CrewProblem, solver: str, setting: str, seconds: float) -> 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=15.0, help="each run's time limit")
+    parser.add_argument("--seconds", type=float, default=20.0, help="each run's time limit")
     parser.add_argument("--out", type=Path, default=Path("results/studies/tuning.csv"))
     given = parser.parse_args()
     old = given.out.read_text("utf-8").splitlines()[1:] if given.out.exists() else []

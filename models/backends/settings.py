@@ -43,7 +43,7 @@ SETTINGS: dict[str, dict[str, Parameters]] = {
     },
 }
 
-TUNED = {"cbc": "no-presolve", "highs": "no-presolve", "cpsat": "no-presolve"}
+TUNED = {"cbc": "few-heuristics", "highs": "few-heuristics", "cpsat": "no-cuts"}
 """The fastest setting of each solver on whole models, in the tuning study."""
 
 FOR_RESTRICTED = {"cbc": "factory", "highs": "factory", "cpsat": "full-lp"}

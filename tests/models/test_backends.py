@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from packaging.requirements import Requirement
 from scipy import sparse
@@ -18,7 +19,7 @@ from metrocrew.models.backends.cbc import Log
 from metrocrew.models.backends.job import Ending, Job, Watch, chosen_columns
 from metrocrew.models.backends.ledger import Ledger
 from metrocrew.models.backends.process import borrow
-from metrocrew.models.backends.settings import SETTINGS, parameters_of
+from metrocrew.models.backends.settings import SETTINGS, TUNED, parameters_of
 from metrocrew.models.backends.solve import run_solver
 from metrocrew.models.partition import Model
 from metrocrew.problem import InputError
@@ -218,6 +219,12 @@ def test_every_setting_proves_the_optimum(backend):
         ledger = Ledger(TRIANGLE, None)
         run_solver(ledger, backend, lambda: 600, 2, 0, parameters_of(backend, setting))
         assert (ledger.cost, ledger.closed) == (25, True)
+
+
+def test_each_default_setting_is_the_fastest_in_the_stored_study():
+    times = pd.read_csv(ROOT / "results" / "studies" / "tuning.csv")
+    scores = np.log(times.cpu_seconds).groupby([times.solver, times.setting]).mean()
+    assert {solver: scores[solver].idxmin() for solver in SETTINGS} == TUNED
 
 
 def test_the_objective_is_not_copied_at_each_look():

@@ -44,15 +44,17 @@ def assert_proves(problem, backend, optimum, **settings):
     return answer
 
 
+HARDEST = "small-03-two-meals", "joint"
+"""It takes most solvers and settings as long as all other cases, so only one proves it."""
 REFERENCES = [*product(SMALL, SCOPES), ("ring-182", "segments"), ("ring-182", "duties")]
-SLOW = {(backend, "small-03-two-meals", "joint") for backend in ("cbc", "highs")}
-"""Each of these takes as long as all the solver's other cases. CP-SAT proves the same model."""
 
 
-@pytest.mark.parametrize(
-    ("backend", "name", "scope"),
-    [(b, *reference) for b in BACKENDS for reference in REFERENCES if (b, *reference) not in SLOW],
-)
+def test_the_hardest_reference_optimum_is_proven():
+    problem = CrewProblem(case(HARDEST[0]), HARDEST[1])
+    assert_proves(problem, "cpsat", OPTIMA[HARDEST], options={"setting": "no-presolve"})
+
+
+@pytest.mark.parametrize(("name", "scope"), [each for each in REFERENCES if each != HARDEST])
 def test_the_reference_optima_are_proven(backend, name, scope):
     assert_proves(CrewProblem(case(name), scope), backend, OPTIMA[name, scope])
 
