@@ -8,6 +8,7 @@ from manual import file_in, text_of
 from support import DATA, needs_data
 
 from metrocrew.benchmarks.catalogue import entries, load
+from metrocrew.models.backends.settings import FOR_RESTRICTED, SETTINGS, TUNED
 from metrocrew.problem import CrewProblem, Rules, generators, override_rules, read_instance
 from metrocrew.problem.files import limits
 from metrocrew.problem.files.pieces import read_pieces
@@ -73,6 +74,11 @@ def test_the_limits_are_as_stated():
         f"{limits.MAX_TRIPS:,}",
         f"{generators.MAX_TRAINS:,}",
     ]
+
+
+def test_the_solvers_settings_are_as_stated():
+    stated = [[set(quoted(cell)) for cell in row] for row in table(text_of("methods"), "Solver")]
+    assert stated == [[{s}, set(SETTINGS[s]), {TUNED[s]}, {FOR_RESTRICTED[s]}] for s in SETTINGS]
 
 
 def test_the_generated_lines_are_as_stated():

@@ -35,6 +35,7 @@ TABLES: dict[str, Callable[..., Block]] = {
     "setup": published.setup,
     "speed": published.speed,
     "study": published.study,
+    "tuning": published.tuning,
 }
 """Each takes the results and the marker's arguments, and says in its docstring what it shows."""
 

@@ -1,6 +1,8 @@
 """The tables of the run `full`, of what was run, and those that a study wrote as CSV."""
 
 import math
+from pathlib import Path
+from statistics import geometric_mean
 
 import pandas as pd
 
@@ -135,14 +137,28 @@ def groups(results: Results, run: str = "full") -> Block:
 
 def study(results: Results, name: str, *columns: str) -> Block:
     """`studies/NAME.csv`, whole or only some columns, with long decimals rounded."""
-    path = results.folder / "studies" / f"{name}.csv"
-    if not path.is_file():
-        raise Unpublished(f"there is no {path}")
+    path = _study_file(results, name)
     text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
     if unknown := [column for column in columns if column not in text]:
         raise InputError(f"{path} has no column {unknown[0]}. It has {', '.join(text.columns)}.")
     text = text[list(columns or text.columns)].map(_rounded)
     return Block(text.rename(columns=lambda column: column.replace("_", " ")))
+
+
+def tuning(results: Results) -> Block:
+    """Each solver's CPU seconds under each of its settings, from the study `tuning`."""
+    runs = pd.read_csv(_study_file(results, "tuning"))
+    means = runs.groupby(["solver", "setting"], sort=False).cpu_seconds.agg(geometric_mean)
+    text = means.map(cells.duration).rename("CPU seconds").reset_index()
+    note = f"The times are geometric means over {plural(runs.line.nunique(), 'line')}."
+    return Block(blank_repeats(text), note)
+
+
+def _study_file(results: Results, name: str) -> Path:
+    path = results.folder / "studies" / f"{name}.csv"
+    if not path.is_file():
+        raise Unpublished(f"there is no {path}")
+    return path
 
 
 def _race(means: pd.DataFrame) -> dict[str, str]:

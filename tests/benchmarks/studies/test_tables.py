@@ -54,6 +54,10 @@ def fill(tmp_path):
         "name,a_b,c\n<b>,12.345678,\n007,0.000123456,x\n"
     )
 
+    (tmp_path / "results/studies/tuning.csv").write_text(
+        "line,solver,setting,cpu_seconds\na,cbc,factory,1\nb,cbc,factory,9\n"
+    )
+
     def filled(marker, ending="<!-- /table -->\n"):
         page = tmp_path / "README.md"
         page.write_text(f"Before\n<!-- table: {marker} -->\nold\n{ending}After\n")
@@ -89,6 +93,7 @@ def fill(tmp_path):
         ("setup", "31 runs on 9 instances"),
         ("groups", "| sets | duties | 1 | colgen | 60 | 1 | 1 |"),
         ("study s", "| &lt;b&gt; | 12.35 | – |\n| 007 | 0.000123 | x |"),
+        ("tuning", "| cbc | factory | 3.00 |"),
         ("study s a_b", "| a b |\n| --: |"),
     ],
 )
