@@ -64,7 +64,7 @@ def solution_in(given: Solution | Result) -> Solution:
     """A result's solution, or the solution itself."""
     solution = given.solution if isinstance(given, Result) else given
     if solution is None:
-        raise InputError("There is no solution to show: look at the result's status and message.")
+        raise InputError("There is no schedule to show: look at the result's status and message.")
     return solution
 
 

@@ -180,5 +180,5 @@ def test_a_result_stands_for_its_solution(tmp_path):
     mc.write_roster(problem, result, tmp_path / "roster.xlsx")
     assert (tmp_path / "roster.xlsx").is_file()
     for draw in (mc.plot_schedule, lambda p, r, to: mc.plot_comparison(p, {"a": r}, to)):
-        with pytest.raises(mc.InputError, match="no solution"):
+        with pytest.raises(mc.InputError, match="no schedule"):
             draw(problem, mc.solve(problem, method=lambda *_: None), tmp_path)
