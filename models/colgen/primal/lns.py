@@ -1,7 +1,7 @@
 """Adaptive large neighbourhood search (Shaw, 1998; Ropke and Pisinger, 2006).
 
 The first solution comes from a dive. Then one neighbourhood of the incumbent after another is
-searched by a small branch-and-price tree.
+searched by a small branch-and-price tree, or by another dive where the columns are long.
 """
 
 import math
@@ -22,6 +22,7 @@ from ..parameters import ColgenParameters
 from ..tree.branch_and_bound import Tree
 from ..tree.search import TreeSearch
 from .diving import dive_by_fixing, dive_on_columns, dive_on_items
+from .links import dive_on_links
 from .neighbourhoods import Neighbourhood, by_lp, by_time, by_train, reopen_reliefs
 
 DECAY = 0.85
@@ -30,6 +31,8 @@ SLOWING = 1.5
 """Each dive on columns has so many times the rounds of the last."""
 RESIZING = 1.08
 """A neighbourhood grows by this factor if it was searched to the end, and shrinks if it was not."""
+LONG_COLUMNS = 5
+"""With so many items in the root's mean column, a tree needs too many nodes to reach a solution."""
 
 
 @dataclass
@@ -80,7 +83,12 @@ class LargeNeighbourhoodSearch:
             while True:
                 yield from self._dive_on_columns(columns_dive)
                 yield
-        yield from self._construct(formulation.has_rivals or formulation.items > params.dive_items)
+        dives_on_links = params.diving and not formulation.has_rivals and self._has_long_columns()
+        if dives_on_links:
+            yield from self._complete(*self._guide.root, math.inf)
+        if not dives_on_links or best.columns is None:
+            is_large = formulation.items > params.dive_items
+            yield from self._construct(formulation.has_rivals or is_large)
         while best.columns is None:
             self._nodes *= 1.2
             yield
@@ -88,9 +96,12 @@ class LargeNeighbourhoodSearch:
                 yield from self._dive_on_columns(columns_dive)
             if best.columns is None:
                 yield from self._construct(formulation.has_rivals)
-        operators = self._operators(best.columns)
-        if params.diving and not formulation.has_rivals:
-            operators.append(columns_dive)
+        if dives_on_links:
+            operators = self._repairs(best.columns)
+        else:
+            operators = self._operators(best.columns)
+            if params.diving and not formulation.has_rivals:
+                operators.append(columns_dive)
         while operators:
             operator = min(operators, key=lambda each: each.charged)
             self._gained, work, began = 0, 1e-3, self._budget.work
@@ -119,6 +130,32 @@ class LargeNeighbourhoodSearch:
             if params.diving:
                 operators += [_Operator(self._dive_again, 0.4), _Operator(self._crossover, 1)]
         return operators
+
+    def _has_long_columns(self) -> bool:
+        columns, primal = self._guide.root[1][:2]
+        return bool(np.diff(columns.starts) @ primal > LONG_COLUMNS * primal.sum())
+
+    def _repairs(self, now: Columns) -> list[_Operator]:
+        """Each neighbourhood in a small and a large size, to be repaired by a dive."""
+        return [
+            _Operator(partial(self._repair, neighbourhood), factor * duties / max(1, len(now)))
+            for factor in (1, 2)
+            for neighbourhood in (by_lp, by_train, by_time)
+            if (duties := self._params.lns * self._params.lns_duties)
+        ]
+
+    def _repair(self, neighbourhood: Neighbourhood, operator: _Operator) -> Iterator[None]:
+        now, guide = self._best.columns, self._guide.root[1]
+        assert now is not None
+        size = min(0.9, operator.size) * self._rng.uniform(0.7, 1.5)
+        node, cost = neighbourhood(self._root, now, guide, size, self._rng), int(now.costs.sum())
+        start = self._master(node).relax(node, guide.with_columns(now), cost)
+        if start.duals.bound < cost:
+            yield from self._complete(node, start, cost)
+
+    def _complete(self, node: Node, start: Relaxation, cutoff: float) -> Iterator[None]:
+        if columns := (yield from dive_on_links(self._master(node), node, start, cutoff)):
+            self._offer(columns)
 
     def _explore(self, neighbourhood: Neighbourhood, operator: _Operator) -> Iterator[None]:
         now, guide = self._best.columns, self._guide.latest[1]
