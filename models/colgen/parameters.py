@@ -25,6 +25,7 @@ class ColgenParameters:
         strong_branching: Whether candidates are tried before one is branched on.
         diving: Whether schedules are sought by diving with cost perturbation.
         lns: Whether schedules are improved by large neighbourhood search.
+        restarts: Whether, in scope `joint`, new plans are made and crossed with the incumbent's.
         smoothing: How far the duals are moved towards those of the best bound before pricing.
         pricing_accuracy: A column will do if its reduced cost is this share of the least one.
         simplex_rows: A master with at most so many rows is always solved by the simplex method.
@@ -49,10 +50,11 @@ class ColgenParameters:
         head_start: How long the tree search works alone, since it settles most problems soon.
         start_share: In scope `joint`, `anneal` first gets this share of the work that the root
             and a dive are expected to take. With 0 it is not run.
-        dive_rounds: The rounds of a dive in a part of the problem. A whole dive has twice as many.
+        dive_rounds: The rounds of a dive on columns. The first on a plan has twice as many.
         dive_items: On a given plan with more segments, the first schedule comes from a dive.
         lns_duties: The duties that a neighbourhood frees at first.
         lns_nodes: The least number of nodes in which a neighbourhood is searched.
+        plan_moves: The moves that a walk through the plans makes in one turn. With 0 there is none.
     """
 
     backend: str = "auto"
@@ -63,6 +65,7 @@ class ColgenParameters:
     strong_branching: bool = True
     diving: bool = True
     lns: bool = True
+    restarts: bool = True
 
     smoothing: float = 0.5
     pricing_accuracy: float = 0.5
@@ -93,6 +96,7 @@ class ColgenParameters:
     dive_items: int = 300
     lns_duties: int = 20
     lns_nodes: int = 12
+    plan_moves: int = 8
 
     def __post_init__(self) -> None:
         for name, kind in ((field.name, field.type) for field in fields(self)):

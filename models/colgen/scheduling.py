@@ -6,7 +6,6 @@ search. Each other thread runs a large neighbourhood search of its own.
 
 import bisect
 import threading
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,6 +14,7 @@ from .budget import Budget
 from .incumbent import Incumbent
 from .parameters import ColgenParameters
 from .primal.lns import LargeNeighbourhoodSearch
+from .primal.repair import Repair
 from .primal.start import HeuristicStart
 from .tree.search import TreeSearch
 
@@ -45,9 +45,9 @@ def branch_and_price(
         if start:
             start.stop()
 
-    def lns_steps(number: int) -> Iterator[None]:
+    def new_lns(number: int) -> LargeNeighbourhoodSearch:
         rng = np.random.default_rng([abs(seed), number])
-        yield from LargeNeighbourhoodSearch(search, best, params, budget, rng).steps()
+        return LargeNeighbourhoodSearch(search, Repair(best, params, budget, rng))
 
     def run_lns(number: int) -> None:
         try:
@@ -56,7 +56,7 @@ def branch_and_price(
             while not lns_may_start.is_set():
                 if done.wait(0.05):
                     return
-            for _ in lns_steps(number):
+            for _ in new_lns(number).steps():
                 if budget.is_spent:
                     return
         except BaseException:
@@ -68,7 +68,8 @@ def branch_and_price(
         try:
             if start and threads == 1:
                 start.run()
-            proving, improving = search.steps(), lns_steps(0)
+            lns = new_lns(0)
+            proving, improving = search.steps(), lns.steps()
             progress, credit, began = _Progress(best), 0.0, budget.work
             while not budget.is_spent and not best.is_proven:
                 before, proves = budget.work, credit >= 0
@@ -78,18 +79,27 @@ def branch_and_price(
                     credit = np.inf  # the heuristics are switched off
                 if lns_may_start.is_set():
                     work = budget.work - before
-                    credit += work * (progress.tree_share(work, threads) - proves)
-                elif search.has_guide:
-                    # The first nodes fix the number of columns, which makes them better guides.
-                    alone = params.head_start * (1 if search.tree and search.tree.nodes >= 3 else 5)
-                    if budget.work - began > alone:
-                        lns_may_start.set()
+                    share = progress.tree_share(work, threads)
+                    # On one thread, a good schedule is wanted before a better bound.
+                    credit += work * (share - proves) if lns.has_dived or threads > 1 else -1e-9
+                elif search.has_guide and budget.work - began > _head_start(search, params):
+                    lns_may_start.set()
         finally:
             done.set()
             budget.halt[0] = True
         for other in others:
             other.result()
     return search
+
+
+def _head_start(search: TreeSearch, params: ColgenParameters) -> float:
+    """The work that the tree search does alone.
+
+    Where there is a plan to choose, it may go on until its first nodes have fixed the number of
+    columns, which makes them better guides.
+    """
+    is_early = search.tree is None or search.tree.nodes < 3
+    return params.head_start * (5 if is_early and search.root[0].formulation.has_rivals else 1)
 
 
 class _Progress:

@@ -42,6 +42,11 @@ CELLS_PER_NODE = 100
 """Apart from its bins, a node's bounds take about as long as this many more."""
 STEPS_PER_SECOND = 2.2e7
 """The steps that count as one unit of work."""
+PATIENCE = 500
+"""After so many steps from one opener, its search ends with any duty that is cheap enough."""
+LAST_PATIENCE, ROUGH = 10_000, 0.5
+"""After so many it ends in any case, if the accuracy is at most `ROUGH` and other openers have
+given duties. Its least reduced cost is then only what has been proven so far."""
 MEAN_SEGMENTS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
 
@@ -52,9 +57,10 @@ so far without the shift, the work and the meals, and `earned` is the dual value
 cuts' penalties. `meal_penalty` is the least penalty for taking the break that is due in one of the
 breaks so far, and infinite while none is long enough."""
 
-_STATE = record_type("count steps deadline", "margin")
+_STATE = record_type("count steps deadline patience limit", "margin enough")
 """The duties found, the steps made, the step at which tighter bounds would have been cheaper, and
-the margin for the rounding errors in the bounds."""
+the margin for the rounding errors in the bounds. From the step `patience` on, a duty whose reduced
+cost is at most `enough` ends the search from its opener, and the step `limit` ends it anyway."""
 
 
 class _Search(NamedTuple):
@@ -212,7 +218,11 @@ def _price(
             before, best = state.count, ceiling
             searched = floor if prices.links.before[item] < 0 else ceiling
             width = 0.5 * min(step, 3600) * slope + state.margin if accuracy else np.inf
+            state.patience = state.steps + PATIENCE if accuracy else 1 << 62
+            may_give_up = 0 < accuracy <= ROUGH and before > 0
+            state.limit = state.steps + LAST_PATIENCE if may_give_up else 1 << 62
             while searched < best and (not accuracy or accuracy * searched < best):
+                state.enough = accuracy * searched
                 reach = min(best, floor + width)
                 best = _extend(
                     table, net, openings[item], bucket, prices, bounds, step,
@@ -220,7 +230,7 @@ def _price(
                 )  # fmt: skip
                 if state.count < 0:
                     return 0, 0, 0
-                if halt[0] or state.steps > state.deadline:
+                if halt[0] or state.steps > _last_step(state, best):
                     break
                 searched, width = reach, 2.5 * width
             if state.steps > state.deadline:
@@ -230,6 +240,12 @@ def _price(
         if level > 0 and 5 * (allowance - (state.deadline - state.steps)) < filling:
             level -= 1
     return 0, 0, 0
+
+
+@tight_kernel
+def _last_step(state: np.record, best: float) -> int:
+    """The step after which the search from an opener is cut short, given its best duty so far."""
+    return min(state.deadline, state.patience if best <= state.enough else state.limit)
 
 
 @tight_kernel
@@ -250,7 +266,8 @@ def _extend(
 ) -> float:
     """Store duties that open with `opener` and are under `ceiling`. None under `reach` is missed.
 
-    `most` is the opener's `OPENING`. With a `slot`, only the best duty is kept, at that index.
+    That promise is void if the search is halted, or passes `_last_step`. `most` is the opener's
+    `OPENING`. With a `slot`, only the best duty is kept, at that index.
 
     Returns:
         The reduced cost of the duty in `slot` if one was stored, and otherwise `ceiling`.
@@ -294,7 +311,8 @@ def _extend(
         # Find the next node by which this label is worth extending, or else backtrack.
         way, cursor, steps, is_new = label.arc, label.cursor, state.steps, False
         longest_break = min(most.rest, most.breaks - label.breaks)
-        while not is_new and steps <= state.deadline and not halt[0]:
+        last_step = _last_step(state, ceiling)
+        while not is_new and steps <= last_step and not halt[0]:
             steps += 1
             if cursor >= bucket.horizon:
                 way += 1

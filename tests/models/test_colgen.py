@@ -19,6 +19,7 @@ from metrocrew.models.colgen.budget import Budget
 from metrocrew.models.colgen.incumbent import Incumbent
 from metrocrew.models.colgen.parameters import ColgenParameters
 from metrocrew.models.colgen.primal.lns import LargeNeighbourhoodSearch
+from metrocrew.models.colgen.primal.repair import Repair
 from metrocrew.models.colgen.tree.search import TreeSearch
 from metrocrew.models.formulations import formulation_of
 from metrocrew.problem import (
@@ -379,9 +380,8 @@ def test_a_dive_on_columns_gives_a_legal_schedule_near_the_optimum(name):
     for _ in guide.steps():
         if guide.tree:
             break
-    for _ in LargeNeighbourhoodSearch(
-        guide, best, params, budget, np.random.default_rng(0)
-    ).steps():
+    repair = Repair(best, params, budget, np.random.default_rng(0))
+    for _ in LargeNeighbourhoodSearch(guide, repair).steps():
         if best.columns is not None:
             break
     cost = problem.check(formulation.solution(best.columns)).cost

@@ -6,22 +6,20 @@ perturbation grows only as fast as is needed, and a choice that turns out badly 
 """
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ...partition import Columns
-from ...pricing.base import HELD
 from ..incumbent import Incumbent
 from ..master.base import Relaxation
 from ..master.first_order import FirstOrderMaster
-from ..master.rows import item_usage
 from ..node import Node
 
-WEAKEST, STRONGEST = 0.05, 8.0
-"""The extra cost of an unused item, as a multiple of the master's `dual_scale`. The reward of a
-column has a wider range."""
+WEAKEST, STRONGEST = 0.005, 16.0
+"""The range of a used column's reward, as a multiple of the master's `dual_scale`."""
+FIXING_REWARD = 0.025
+"""That reward in a dive by fixing, where it only breaks ties."""
 NOISE = 0.05
 """In each round of a dive on columns, each item's cost moves by about this share of the reward."""
 UNFIXED_COLUMNS = 20
@@ -31,43 +29,6 @@ PRICING_INTERVAL = 5
 
 Dive = Generator[None, None, tuple[Node, Relaxation]]
 """It pauses now and then, and ends with a node below its start and the last relaxation."""
-
-
-def dive_on_items(
-    master: FirstOrderMaster, node: Node, start: Relaxation, rounds: int, rng: np.random.Generator
-) -> Dive:
-    """Dive to a node that allows one plan, by charging each item for being little used.
-
-    What a strong perturbation cannot settle is mostly a matter of parity. Those items are fixed
-    one by one, while the others can still give way.
-    """
-    items, limits, now = node.formulation.items, master.limits(node), start
-    scale, noise = master.dual_scale(now), rng.normal(1, 0.2, items)
-    held = item_usage(now.columns, now.primal, items)[HELD].clip(0, 1)
-    strength, at_first, decided = WEAKEST, _fractionality(held), np.zeros(items, bool)
-    for turn in range(2 * rounds):
-        fractionality = _fractionality(held)
-        if fractionality < 0.3 or master.budget.is_spent:
-            break
-        if strength < (1 if fractionality < 0.15 * at_first else STRONGEST):
-            is_behind = fractionality > at_first * (1 - turn / rounds)
-            strength *= 1 + 6 / rounds * is_behind
-        elif turn % 4 == 0:
-            item = np.argmax(held * (held < 0.8) * (node.allowed & ~decided))
-            decided[item] = True
-            if node.allowed[item]:
-                node = node.requiring(np.array([item]))
-                now = master.warm_start(node, now)
-        costs = strength * scale * noise * (1 - held)
-        calls_pricer = turn % PRICING_INTERVAL == 0
-        now = master.perturbed_round(node, limits, now, costs, scale, 60, calls_pricer)
-        held = (held + item_usage(now.columns, now.primal, items)[HELD].clip(0, 1)) / 2
-        if turn % 10 == 9:
-            yield
-    for item in np.argsort(-held):
-        if node.allowed[item]:
-            node = node.requiring(np.array([item]))
-    return replace(node, count_limits=()), now
 
 
 def dive_on_columns(
@@ -84,8 +45,8 @@ def dive_on_columns(
     the more slowly the reward grows. Each whole point that it meets is offered to `best`.
     """
     limits, now, scale = master.limits(node), start, master.dual_scale(start)
-    strength, half, turn, progress = WEAKEST / 10, start.primal.sum() / 2, 0, 0.0
-    while progress < 1.2 and strength < 2 * STRONGEST and not master.budget.is_spent:
+    strength, half, turn, progress = WEAKEST, start.primal.sum() / 2, 0, 0.0
+    while progress < 1.2 and strength < STRONGEST and not master.budget.is_spent:
         loose = now.primal[now.primal < 0.9].sum()
         if loose < 3:
             whole = now.columns.take(np.flatnonzero(now.primal > 0.5))
@@ -126,7 +87,7 @@ def dive_by_fixing(
         scale = master.dual_scale(now)
         for turn in range(2 * PRICING_INTERVAL):
             calls_pricer = turn % PRICING_INTERVAL == 0
-            reward = WEAKEST / 2 * scale
+            reward = FIXING_REWARD * scale
             now = master.perturbed_round(
                 node, limits, now, no_costs, scale, 50, calls_pricer, reward
             )
@@ -148,8 +109,3 @@ def _fixing(node: Node, columns: Columns) -> Node:
             is_free[rows] = False
             kept.append(j)
     return node.fixing(columns.take(np.array(kept, np.int64)))
-
-
-def _fractionality(values: np.ndarray) -> float:
-    """The sum of the distances to 0 or 1, less what is only the first-order method's error."""
-    return float((np.minimum(values, 1 - values) - 0.03).clip(0).sum())

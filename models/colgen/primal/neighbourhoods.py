@@ -55,13 +55,17 @@ def reopen_reliefs(
     root: Node, now: Columns, guide: Relaxation, size: float, rng: np.random.Generator
 ) -> Node:
     """Free every column, but let only some chains, or some hours, be cut anew."""
+    return reopen_plan(root, now.items, size, rng)
+
+
+def reopen_plan(root: Node, plan: np.ndarray, size: float, rng: np.random.Generator) -> Node:
+    """Allow the items of a plan, and besides those of some chains, or of some hours."""
     formulation = root.formulation
     times = np.arange(formulation.items) / formulation.items
-    distance = np.abs(times - rng.random()) + rng.random(formulation.items)[
-        formulation.chains
-    ] * rng.choice([0, 0.3, 3])
+    by_chain = rng.random(formulation.items)[formulation.chains] * rng.choice([0, 0.3, 3])
+    distance = np.abs(times - rng.random()) + by_chain
     allowed = distance <= np.quantile(distance, size)
-    allowed[now.items] = True
+    allowed[plan] = True
     return root.banning(~allowed)
 
 

@@ -88,7 +88,8 @@ class TreeSearch:
         rounds = master.converge(root, start, 1 + root.formulation.greatest_cost / 1200)
         for number, (now, error) in enumerate(islice(rounds, most), 1):
             self.root, bound = (root, now), now.duals.bound
-            if number % REPAIR_INTERVAL == 0 and bound < now.value - REPAIR_GAP * abs(now.value):
+            is_promising = max(bound, self._best.bound) < now.value - REPAIR_GAP * abs(now.value)
+            if number % REPAIR_INTERVAL == 0 and is_promising:
                 bound = master.repaired_bound(root, now)
             self._best.raise_bound(master.rounded_up(bound))
             self.has_guide |= error <= params.root_tolerance
