@@ -49,7 +49,7 @@ class ColgenParameters:
         sub_mip_share: The most that a sub-MIP takes of the time that is left.
         head_start: How long the tree search works alone, since it settles most problems soon.
         start_share: In scope `joint`, `anneal` first gets this share of the work that the root
-            and a dive are expected to take. With 0 it is not run.
+            and a dive are expected to take, or a thread of its own. With 0 it is not run.
         dive_rounds: The rounds of a dive on columns. The first on a plan has twice as many.
         dive_items: On a given plan with more segments, the first schedule comes from a dive.
         lns_duties: The duties that a neighbourhood frees at first.

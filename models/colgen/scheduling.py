@@ -80,8 +80,12 @@ def branch_and_price(
                 if lns_may_start.is_set():
                     work = budget.work - before
                     share = progress.tree_share(work, threads)
-                    # On one thread, a good schedule is wanted before a better bound.
-                    credit += work * (share - proves) if lns.has_dived or threads > 1 else -1e-9
+                    if lns.has_dived and start:
+                        start.stop()
+                    # A good schedule is wanted before a better bound, and no other thread may be
+                    # free to look for one.
+                    is_urgent = not lns.has_dived and (threads == 1 or start is not None)
+                    credit += -1e-9 if is_urgent else work * (share - proves)
                 elif search.has_guide and budget.work - began > _head_start(search, params):
                     lns_may_start.set()
         finally:

@@ -22,6 +22,8 @@ RESIZING = 1.08
 """A neighbourhood grows by this factor if it was searched to the end, and shrinks if it was not."""
 LONG_COLUMNS = 5
 """With so many items in the root's mean column, a tree needs too many nodes to reach a solution."""
+ATTEMPTS = 3
+"""If so many dives find no first plan, a tree chooses it."""
 WALK_WEIGHT = 3
 """A walk through the plans gets so many times the work of one neighbourhood."""
 
@@ -71,7 +73,8 @@ class LargeNeighbourhoodSearch:
         node, relaxation = self._guide.latest
         if self._formulation.has_rivals and self._params.diving:
             walk = PlanSearch(self._repair)
-            yield from walk.construct(node, relaxation, 1)
+            while walk.best is None and walk.dives < ATTEMPTS:
+                yield from walk.construct(node, relaxation, 1)
             node, relaxation = walk.best or (node, relaxation)
         yield from self._repair.afresh(node, relaxation)
 

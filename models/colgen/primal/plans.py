@@ -11,12 +11,9 @@ from typing import NamedTuple
 from ..master.base import Relaxation
 from ..node import COLUMN_COUNT, Node
 from .neighbourhoods import reopen_plan
-from .reliefs import dive_on_reliefs
+from .plan_dive import ON_ITEMS, ON_RELIEFS, PlanDive
 from .repair import Repair
 
-CHARGES, FIRST_CHARGES = (0.15, 0.5), (0.35, 0.55)
-"""The range of the perturbation in a move, and in a dive from scratch. The value of the latter is
-much a matter of luck, so many short ones do better than a few long ones."""
 SIZES = 0.25, 0.7
 """The range of the share of the items that a move reopens."""
 TOLERANCE = 1e-3
@@ -61,7 +58,7 @@ class PlanSearch:
         self.dives += dives
         for _ in range(dives):
             cutoff = self._now.value if self._now else math.inf
-            self._go((yield from self._dive(node, start, FIRST_CHARGES, cutoff)))
+            self._go((yield from self._dive(ON_ITEMS, node, start, cutoff)))
 
     def adopt(self, node: Node, start: Relaxation) -> None:
         """Go on from the plan that a node allows."""
@@ -82,7 +79,7 @@ class PlanSearch:
         cutoff = now.value + TOLERANCE * abs(now.value) * rng.exponential()
         start = self._master(node).relax(node, now.relaxation, cutoff)
         self.idle += 1
-        self._go((yield from self._dive(node, start, CHARGES, cutoff)))
+        self._go((yield from self._dive(ON_RELIEFS, node, start, cutoff)))
 
     def _go(self, plan: Plan | None) -> None:
         if plan is not None:
@@ -93,13 +90,12 @@ class PlanSearch:
                 self.best = plan
 
     def _dive(
-        self, node: Node, start: Relaxation, charges: tuple[float, float], cutoff: float
+        self, dive: PlanDive, node: Node, start: Relaxation, cutoff: float
     ) -> Generator[None, None, Plan | None]:
         yield
         if node.is_blocked():
             return None
-        master, charge = self._master(node), self._rng.uniform(*charges)
-        ended = yield from dive_on_reliefs(master, node, start, charge, self._rng, cutoff)
+        ended = yield from dive.run(self._master(node), node, start, self._rng, cutoff)
         return ended and self._valued(self._root.banning(~ended[0].allowed), ended[1], cutoff)
 
     def _valued(self, node: Node, start: Relaxation, cutoff: float) -> Plan | None:

@@ -16,8 +16,9 @@ MOST_ON_ONE_THREAD = 0.8
 class HeuristicStart:
     """One run of the heuristic, beside the root's LP if there are threads for that.
 
-    Its length is a share of the work that the root and a first dive are expected to take. If those
-    would use up most of the run, the heuristic gets as much of it as can be spared.
+    On one thread, its length is a share of the work that the root and a first dive are expected to
+    take. On a thread of its own it gets all that time, and is stopped once the dive is over. If the
+    root and the dive would use up most of the run, it gets as much of the run as can be spared.
     """
 
     def __init__(
@@ -28,9 +29,11 @@ class HeuristicStart:
             context.remaining if context.work_limit is None else context.work_limit - context.work
         )
         expected = 12 * (best.formulation.covers / 1000) ** 1.6  # fitted to lines of many sizes
-        share = 1.0 if expected > 0.7 * left else params.start_share * expected / left
-        if context.threads == 1 or context.work_limit is not None:
-            share = min(share, MOST_ON_ONE_THREAD)
+        is_alone = context.threads == 1 or context.work_limit is not None
+        if expected > (0.7 if is_alone else 0.5) * left:
+            share = MOST_ON_ONE_THREAD if is_alone else 1.0
+        else:
+            share = (params.start_share if is_alone else 1.0) * expected / left
         self._context = Subcontext(context.problem, context, min(share, 1.0), self._offer)
         self._context.threads, self._context.options = max(1, context.threads - 1), {}
 
