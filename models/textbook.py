@@ -5,6 +5,7 @@ generation finds. That is the restricted master heuristic, or price and branch (
 "Primal heuristics for branch and price", 2019). It gives schedules, and proves nothing.
 """
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,7 +27,9 @@ from .partition import Columns, Model
 TEXTBOOK_OPTIONS: dict[str, Any] = {"max_columns": 1_000_000, "restricted": None, "setting": None}
 
 PRICING_SHARE = 1 / 3
-"""The most of a run's time that goes to finding a restricted model's columns."""
+"""The share of a run's time that goes to finding a restricted model's columns."""
+OVERTIME_SHARE = 0.6
+"""The share that goes to it besides, while those columns hold no solution."""
 COLUMNS_A_ROW = 3
 """The size of a restricted model, in columns for each cover row."""
 FEWEST_COLUMNS = 400
@@ -91,6 +94,7 @@ def build_textbook(
     remaining: Callable[[], float] = lambda: 0.0,
     seed: int = 0,
     start: Solution | None = None,
+    overtime: float = 0.0,
 ) -> Textbook:
     """The model over every legal column, or a restricted one.
 
@@ -102,6 +106,7 @@ def build_textbook(
         remaining: Gives the seconds that are left for column generation.
         seed: The seed of column generation.
         start: A legal solution, whose columns a restricted model gets besides its own.
+        overtime: The seconds that column generation may take besides, while it has no solution.
 
     Raises:
         InputError: If an argument is not as above, or the problem has no formulation.
@@ -124,7 +129,7 @@ def build_textbook(
             )
     began = time.perf_counter()
     size = min(limit, max(COLUMNS_A_ROW * formulation.covers, FEWEST_COLUMNS))
-    columns = generate_columns(formulation, remaining, seed, size)
+    columns = generate_columns(formulation, remaining, seed, size, overtime)
     generated = _leading_solution(problem, formulation, columns)
     if start is not None:
         given = formulation.columns(start)
@@ -154,9 +159,10 @@ def textbook(problem: Problem, context: Context, backend: str) -> Answer:
         problem,
         options.get("max_columns"),
         options.get("restricted"),
-        lambda: max(0.0, context.remaining - solvers_time),
+        lambda: context.remaining - solvers_time if context.remaining else -math.inf,
         context.seed,
         context.start,
+        OVERTIME_SHARE * context.remaining,
     )
     parameters = parameters_of(backend, options.get("setting"), book.restricted)
     ledger = reporting_ledger(book, context)

@@ -13,7 +13,11 @@ from .scheduling import branch_and_price
 
 
 def generate_columns(
-    formulation: Formulation, remaining: Callable[[], float], seed: int, limit: int
+    formulation: Formulation,
+    remaining: Callable[[], float],
+    seed: int,
+    limit: int,
+    overtime: float = 0.0,
 ) -> Columns:
     """Generate columns by pricing at the root and in dives.
 
@@ -23,14 +27,16 @@ def generate_columns(
 
     Args:
         formulation: The problem.
-        remaining: Gives the seconds that are left for this.
+        remaining: Gives the seconds that are left for this, which may be negative.
         seed: The seed of the dives.
         limit: The most columns to give.
+        overtime: The seconds that it may take besides, while it has met no solution.
     """
     solutions: list[Columns] = []
     best = Incumbent(formulation, solutions.append)
-    params = ColgenParameters(max_columns=0, lns=False, head_start=0.0)
-    search = branch_and_price(best, params, Budget(remaining), seed=seed)
+    params = ColgenParameters(max_columns=0, lns=False, plan_moves=0, head_start=0.0)
+    budget = Budget(lambda: remaining() + overtime * (best.columns is None))
+    search = branch_and_price(best, params, budget, seed=seed)
     columns = Columns.joined([Columns.of([], []), *solutions[::-1], search.promising_columns()])
     _, first = np.unique(columns.keys, return_index=True)
     return columns.take(np.sort(first)[:limit])

@@ -77,17 +77,19 @@ def branch_and_price(
                     if proves:
                         break
                     credit = np.inf  # the heuristics are switched off
-                if lns_may_start.is_set():
-                    work = budget.work - before
-                    share = progress.tree_share(work, threads)
-                    if lns.has_dived and start:
-                        start.stop()
-                    # A good schedule is wanted before a better bound, and no other thread may be
-                    # free to look for one.
-                    is_urgent = not lns.has_dived and (threads == 1 or start is not None)
-                    credit += -1e-9 if is_urgent else work * (share - proves)
-                elif search.has_guide and budget.work - began > _head_start(search, params):
+                if not lns_may_start.is_set():
+                    if not search.has_guide or budget.work - began <= _head_start(search, params):
+                        continue
                     lns_may_start.set()
+                    before = budget.work
+                work = budget.work - before
+                share = progress.tree_share(work, threads)
+                if lns.has_dived and start:
+                    start.stop()
+                # A good schedule is wanted before a better bound, and no other thread may be free
+                # to look for one.
+                is_urgent = not lns.has_dived and (threads == 1 or start is not None)
+                credit += -1e-9 if is_urgent else work * (share - proves)
         finally:
             done.set()
             budget.halt[0] = True

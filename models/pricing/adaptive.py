@@ -9,6 +9,8 @@ from .listed import ListPricer
 MOST_COLUMNS = 1_500_000
 SLOW_CALL = 0.15
 """The work of a search that takes several times as long as inspecting `MOST_COLUMNS`."""
+LONGEST = 8
+"""Where columns have so many items on average, they are certainly too many to list."""
 WORK_TO_LIST = 1.5
 """About the work of listing them. It is risked once slow searches have taken as much."""
 
@@ -29,7 +31,7 @@ class AdaptivePricer:
         if self._listed is not None and prices.allowed.mean() > 0.4:
             return self._listed.cheapest(prices, accuracy, halt)
         priced = self._search.cheapest(prices, accuracy, halt)
-        if priced.work > SLOW_CALL:
+        if priced.work > SLOW_CALL and len(priced.columns.items) < LONGEST * len(priced.columns):
             self._patience -= priced.work
         if self._patience > 0:
             return priced

@@ -414,7 +414,7 @@ def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine
 
 def test_a_run_stops_at_the_first_proof_of_the_gap_that_was_asked_for():
     problem = CrewProblem(case("ring-182"))
-    answer, context = run(problem, gap=0.2)
+    answer, context = run(problem, gap=0.01, work_limit=60)
     gaps = [1 - p.bound / p.cost for p in context.trace if p.cost and p.bound]
-    assert answer.bound < answer.cost
-    assert gaps[-1] <= 0.2 < min(gaps[:-1])
+    assert context.work < 60
+    assert gaps[-1] <= 0.01 < min(gaps[:-1])

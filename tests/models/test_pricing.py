@@ -12,6 +12,7 @@ from metrocrew.models.pricing import resources
 from metrocrew.models.pricing.base import FollowOns, Prices, SubsetRows
 from metrocrew.models.pricing.listed import ListPricer, permitted
 from metrocrew.problem import CrewProblem, Limit, RequiredBreak, read_instance
+from metrocrew.problem.generators import generate
 
 GO = np.zeros(1, bool)
 
@@ -128,3 +129,15 @@ def test_the_pink_line_has_the_known_number_of_duties_and_its_bounds_count_whole
     formulation = formulation_of(CrewProblem(read_instance(DATA / "operators" / "delhi-pink.csv")))
     assert len(formulation.listing(2 * 10**6)) == 1_226_077
     assert formulation.divisor == formulation.greatest_cost == 60
+
+
+def test_a_search_that_is_cut_short_still_bounds_the_least_reduced_costs():
+    """Equal duals on a dense line make many ties, so some openers reach the limits on steps."""
+    formulation = formulation_of(CrewProblem(generate("branch", 70, 1)))
+    values = np.zeros((3, formulation.items))
+    values[0] = formulation.holds @ np.full(formulation.covers, 1278.0)
+    prices = Prices.zero(formulation.items)._replace(values=values)
+    rough, exact = (formulation.pricer.cheapest(prices, share, GO) for share in (0.5, 1.0))
+    assert (rough.least <= exact.least + 1e-6).all()
+    assert 0 < len(rough.columns) < len(exact.columns)
+    assert rough.work < exact.work

@@ -21,6 +21,9 @@ from .rows import MasterRows
 WORK_BETWEEN_PAUSES = 1.0
 PIVOTS_BETWEEN_CHECKS = 300
 """HiGHS returns after so many pivots, so that the budget can be looked at."""
+LONG_COLUMNS, STRONG_SMOOTHING = 6, 0.9
+"""With so many items in a mean column, pricing is very slow under the wild duals of an LP that
+needs its artificial variables. Those are moved so far towards the duals of the start."""
 _DUAL, _PRIMAL = 1, 4
 
 
@@ -53,7 +56,9 @@ class SimplexMaster(RestrictedMaster):
             return Relaxation.infeasible()
         limits = self._restrict(node)
         is_near = start.is_paused or not len(self.columns)
-        centre = start.duals.at(self.rows.keys) if is_near else None
+        first_centre = start.duals.at(self.rows.keys)
+        centre = first_centre if is_near else None
+        is_dense = len(start.columns.items) > LONG_COLUMNS * len(start.columns)
         self._offer(node, start.columns)
         best, strategy = (start.duals, _PRIMAL) if start.is_paused else (Duals.none(), _DUAL)
         pause_at, is_paused = self.budget.work + WORK_BETWEEN_PAUSES, False
@@ -61,9 +66,12 @@ class SimplexMaster(RestrictedMaster):
             primal, infeasible, value, duals = self._solve(node, strategy)
             fresh = Columns.of([], [])
             # If the smoothed duals find no column for the LP, its own duals are priced.
-            smooths = self.params.stabilisation and centre is not None
-            for mix in (self.params.smoothing, 0.0) if smooths else (0.0,):
-                point = duals + mix * (centre - duals) if mix else duals
+            points = [duals]
+            if self.params.stabilisation and infeasible and is_dense:
+                points.insert(0, duals + STRONG_SMOOTHING * (first_centre - duals))
+            elif self.params.stabilisation and centre is not None and self.params.smoothing:
+                points.insert(0, duals + self.params.smoothing * (centre - duals))
+            for point in points:
                 columns, proof = self.price(node, limits, point)
                 if proof.bound > best.bound:
                     best, centre = proof, proof.values

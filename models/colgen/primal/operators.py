@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from .repair import Repair
-STATS={}
 
 DECAY = 0.85
 """Each use of an operator discounts its earlier gains and work by this factor."""
@@ -43,7 +42,6 @@ def take_turns(operators: list[Operator], repair: Repair) -> Iterator[None]:
             yield
             began = budget.work
         work += budget.work - began
-        st=STATS.setdefault(getattr(operator.steps,'__name__',None) or operator.steps.args[0].__name__+str(operators.index(operator)),[0,0,0,0,0]); st[0]+=1; st[1]+=repair.gained>0; st[2]+=repair.gained//(60 if repair.root.formulation.has_rivals else 1); st[3]=round(st[3]+float(work),2); st[4]=round(operator.size,2)
         operator.gain = DECAY * operator.gain + repair.gained
         operator.work = DECAY * operator.work + work
         fastest = max(each.gain / each.work for each in operators) + 1e-9

@@ -56,6 +56,8 @@ BAND = 40.0
 HASHES = 1 << 14
 MEAN_LEGS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
+FREE_STEPS, STEPS_PER_DUTY = 10_000_000, 200
+"""It is also given up after so many steps, and so many more for each duty that it may hold."""
 SECONDS_PER_CALL, SECONDS_PER_CELL, SECONDS_PER_STEP = 1e-3, 1.5e-6, 7e-8
 """The counted work of a call, of one cell of the tables, and of one step of the search."""
 
@@ -181,7 +183,8 @@ def _search(
             if is_listing:
                 while count and labels[count - 1].made > -np.inf:
                     count -= 1
-                if count > MAX_LABELS or halt[0]:
+                is_slow = room.steps[0] > FREE_STEPS + STEPS_PER_DUTY * len(found.costs)
+                if count > MAX_LABELS or is_slow or halt[0]:
                     return -1
                 if not count:
                     break
