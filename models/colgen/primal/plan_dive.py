@@ -122,7 +122,8 @@ def _fixing(
     used = use[candidates]
     # The last 0.03 on either side is only the first-order method's error.
     fractionality = (np.minimum(used, 1 - used) - 0.03).clip(0).sum()
-    wanted, chosen = max(1, int(SHARE * fractionality + rng.random())), []
+    wanted = max(1, int(SHARE * fractionality + rng.random()))
+    chosen: list[int] = []
     for candidate in candidates[(used > UNUSED) & (used <= WHOLE)][: 4 * wanted]:
         if len(chosen) < wanted and (np.abs(rows[chosen] - rows[candidate]) >= APART).all():
             chosen.append(candidate)
