@@ -159,7 +159,8 @@ def pieces_in_no_duty(
 ) -> set[str] | None:
     """The pieces of some segments that no legal duty over them holds; None if time runs out.
 
-    Each round rewards the segments whose pieces have not been seen yet, and prices exactly.
+    Each round rewards the segments whose pieces have not been seen yet. A pricer may give up on
+    some openers, but not in a round that finds no duty, so the last round is a proof.
     """
     if not segments:
         return set()
@@ -169,17 +170,15 @@ def pieces_in_no_duty(
     with _halt_after(seconds) as halt:
         while unseen:
             prices.values[HELD] = [not unseen.isdisjoint(s.pieces) for s in duties.segments]
-            found = duties.pricer.cheapest(prices, 0.01, halt).columns
+            found, least, _ = duties.pricer.cheapest(prices, 0.01, halt)
             if halt[0]:
                 return None
             seen = {piece for item in set(found.items) for piece in duties.segments[item].pieces}
             if unseen.isdisjoint(seen):
                 break
             unseen -= seen
-            # A segment that opens no rewarded duty opens none later, so it is searched only once.
-            is_exhausted = np.ones(duties.items, bool)
-            is_exhausted[found.items[found.starts[:-1]]] = False
-            prices.values[OPENS, is_exhausted] = -duties.pricer.depth - 1
+            # A segment that is proven to open no rewarded duty opens none later.
+            prices.values[OPENS, least >= 0] = -duties.pricer.depth - 1
     return unseen
 
 

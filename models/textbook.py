@@ -123,9 +123,10 @@ def build_textbook(
             return Textbook(problem, formulation, columns)
         if restricted is False or max_columns is not None:
             raise TooLargeError(
-                f"{problem.name} has more than {limit:,} legal columns in scope {problem.scope}. "
-                "Use the method colgen, which needs no list of them, or raise max_columns. The "
-                "option restricted=true gives a schedule without a proof."
+                f"{problem.name} has more than {limit:,} legal columns in scope {problem.scope}, "
+                "or they take too long to list. Use the method colgen, which needs no list of "
+                "them, or raise max_columns. The option restricted=true gives a schedule without "
+                "a proof."
             )
     began = time.perf_counter()
     size = min(limit, max(COLUMNS_A_ROW * formulation.covers, FEWEST_COLUMNS))
@@ -154,7 +155,7 @@ def textbook(problem: Problem, context: Context, backend: str) -> Answer:
         TooLargeError: If the columns are too many, and the model may not be restricted.
     """
     options = context.options
-    solvers_time = (1 - PRICING_SHARE) * context.remaining
+    solvers_time = (1 - PRICING_SHARE) * context.remaining if context.remaining < math.inf else 0
     book = build_textbook(
         problem,
         options.get("max_columns"),

@@ -29,11 +29,15 @@ class Budget:
         self._on_spend = on_spend
         self._thread = threading.local()
 
-    @property
-    def is_spent(self) -> bool:
+    def checked_halt(self) -> np.ndarray:
+        """`halt`, brought up to date, so that a work limit stops a kernel at the same step."""
         if self.remaining() <= 0:
             self.halt[0] = True
-        return bool(self.halt[0])
+        return self.halt
+
+    @property
+    def is_spent(self) -> bool:
+        return bool(self.checked_halt()[0])
 
     @property
     def work(self) -> float:

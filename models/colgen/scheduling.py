@@ -1,7 +1,8 @@
 """Thread scheduling: how the threads are shared between the tree search and the heuristics.
 
 The calling thread runs the tree search, and gives a share of its work to large neighbourhood
-search. Each other thread runs a large neighbourhood search of its own.
+search. Each other thread runs a large neighbourhood search of its own. `anneal` runs first, on
+the second thread if there is one, and the tree waits at its root until the first dive has ended.
 """
 
 import bisect

@@ -31,7 +31,7 @@ class AdaptivePricer:
         if self._listed is not None and prices.allowed.mean() > 0.4:
             return self._listed.cheapest(prices, accuracy, halt)
         priced = self._search.cheapest(prices, accuracy, halt)
-        if priced.work > SLOW_CALL and len(priced.columns.items) < LONGEST * len(priced.columns):
+        if priced.work > SLOW_CALL and len(priced.columns.items) <= LONGEST * len(priced.columns):
             self._patience -= priced.work
         if self._patience > 0:
             return priced

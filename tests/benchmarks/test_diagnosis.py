@@ -6,10 +6,11 @@ from functools import cache
 
 import pytest
 from running import command
-from support import ROOT, all_duties, all_plans, brute_force, random_instance
+from support import DATA, ROOT, all_duties, all_plans, brute_force, needs_data, random_instance
 
 import metrocrew as mc
 from metrocrew.models import feasibility
+from metrocrew.models.formulations.duties import DutyFormulation
 from metrocrew.problem.crew.segments import legal_segments, short_pairs
 
 INPUTS = ROOT / "tests" / "inputs" / "infeasible"
@@ -134,3 +135,20 @@ def test_from_python_the_diagnosis_is_asked_for_and_refutes_a_false_claim():
     assert "diagnosis" not in mc.solve(load("meal")).details
     assert "piece P2" in mc.solve(load("meal"), explain_limit=60).message
     assert mc.solve(load("free"), method=gives_up, explain_limit=60).status == "invalid"
+
+
+@needs_data
+def test_a_piece_is_not_called_stuck_because_pricing_gave_up_on_it(tmp_path):
+    """Under a lower limit on driving, some pieces are only in duties that are very hard to find."""
+    rules = (DATA / "operators" / "delhi-line8.toml").read_text("utf-8")
+    harder = tmp_path / "rules.toml"
+    harder.write_text(rules.replace('of = "drive", max', 'of = "drive", min = 330, max'), "utf-8")
+    table = DATA / "operators" / "delhi-line8-weekday.csv"
+    instance = mc.load_problem(table, rules=harder).instance
+    duties = DutyFormulation(instance, legal_segments(instance))
+    held = {
+        p for item in set(duties.listing(3 * 10**6).items) for p in duties.segments[item].pieces
+    }
+    stuck = feasibility.pieces_in_no_duty(instance, duties.segments, 600)
+    assert stuck == {piece.id for piece in instance.pieces} - held
+    assert len(stuck) == 25

@@ -363,11 +363,13 @@ def test_no_heuristic_beats_the_bound(scope):
         assert bound <= problem.check(solution).cost
 
 
-def test_a_large_joint_problem_with_a_piece_that_no_duty_can_hold_is_proven_infeasible():
-    ring = generate("ring", 14)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_large_joint_problem_with_a_piece_that_no_duty_can_hold_is_proven_infeasible(seed):
+    ring = generate("ring", 14, seed)
     rules = replace(ring.rules, meal_windows=(*ring.rules.meal_windows, (10_800, 11_400)))
     misses_its_meal = Piece("Z1", "Z", 9000, 12_600, "Z", "Z")
-    answer, _ = run(CrewProblem(Instance("z", [*ring.pieces, misses_its_meal], rules)))
+    problem = CrewProblem(Instance("z", [*ring.pieces, misses_its_meal], rules))
+    answer, _ = run(problem, work_limit=20)
     assert answer.infeasible
 
 
@@ -403,7 +405,7 @@ def test_each_part_can_be_switched_off(part):
 
 
 def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
-    problem = CrewProblem(generate("shuttle", 8, 1))
+    problem = CrewProblem(generate("branch", 9, 1))
     settings = {"work_limit": 1.2, "seed": 3, "options": {"head_start": 0.02}}
     quick, first = run(problem, **settings)
     slow, second = run(problem, on_progress=lambda _: time.sleep(0.01), **settings)

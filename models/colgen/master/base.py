@@ -143,13 +143,13 @@ class RestrictedMaster(ABC):
     def search(self, prices: Prices, accuracy: float | None = None) -> Priced:
         """Solve the pricing problem, and count its work."""
         accuracy = accuracy or self.params.pricing_accuracy
-        priced = self.pricer.cheapest(prices, accuracy, self.budget.halt)
+        priced = self.pricer.cheapest(prices, accuracy, self.budget.checked_halt())
         self.budget.spend(3e-4 + priced.work)
         return priced
 
     def enumerate(self, prices: Prices, ceiling: float, limit: int) -> Columns | None:
         """Every column of reduced cost under `ceiling`, or None if there are more than `limit`."""
-        columns = self.pricer.below(prices, ceiling, limit, self.budget.halt)
+        columns = self.pricer.below(prices, ceiling, limit, self.budget.checked_halt())
         found = limit if columns is None else len(columns)
         self.budget.spend(5e-6 * prices.allowed.sum() + 3e-7 * found)
         return columns

@@ -33,4 +33,4 @@ class ColumnPool:
     def cheapest(self, prices: Prices) -> Columns:
         """For each item, the pool's column of most negative reduced cost that opens with it."""
         self._budget.spend(5e-5 + 2.5e-9 * len(self.columns.items))
-        return ListPricer(self.columns).cheapest(prices, 1.0, self._budget.halt).columns
+        return ListPricer(self.columns).cheapest(prices, 1.0, self._budget.checked_halt()).columns

@@ -96,7 +96,8 @@ class FirstOrderMaster(RestrictedMaster):
             primal_error = infeasibility * self.dual_scale(now) + 1e-9
             dual_error = abs(now.value - now.latest.bound) + 1e-9
             yield now, (primal_error + dual_error) / (abs(now.value) + 1e-9)
-            if 10 * dual_error < primal_error and np.abs(now.latest.values).max() >= self.big_m:
+            is_priced_out = dual_error < max(primal_error / 10, abs(now.value) / 20)
+            if is_priced_out and np.abs(now.latest.values).max() >= self.big_m:
                 self.big_m = min(BIG_M_GROWTH * self.big_m, GREATEST_BIG_M)
             balance = min(10.0, max(0.1, 2 * primal_error / dual_error))
             weight *= balance ** (0.12 * (1 + pool_rounds))

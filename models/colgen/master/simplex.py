@@ -24,6 +24,8 @@ PIVOTS_BETWEEN_CHECKS = 300
 LONG_COLUMNS, STRONG_SMOOTHING = 6, 0.9
 """With so many items in a mean column, pricing is very slow under the wild duals of an LP that
 needs its artificial variables. Those are moved so far towards the duals of the start."""
+THOROUGH = 0.9
+"""The accuracy of a last call of the pricer, where a rough one gave neither column nor proof."""
 _DUAL, _PRIMAL = 1, 4
 
 
@@ -71,8 +73,10 @@ class SimplexMaster(RestrictedMaster):
                 points.insert(0, duals + STRONG_SMOOTHING * (first_centre - duals))
             elif self.params.stabilisation and centre is not None and self.params.smoothing:
                 points.insert(0, duals + self.params.smoothing * (centre - duals))
-            for point in points:
-                columns, proof = self.price(node, limits, point)
+            for point, accuracy in [*((point, None) for point in points), (duals, THOROUGH)]:
+                if accuracy and self.rounded_up(best.bound) >= value - 1e-6 * self._unit:
+                    break
+                columns, proof = self.price(node, limits, point, accuracy)
                 if proof.bound > best.bound:
                     best, centre = proof, proof.values
                 reduced = reduced_costs(columns, self.prices(node, duals))

@@ -108,5 +108,6 @@ class Repair:
         return tree.is_finished and tree.nodes <= self._nodes
 
     def _offer(self, columns: Columns) -> None:
-        self.gained += max(0, self.best.cost - int(columns.costs.sum()))
-        self.best.offer(columns)
+        gain = max(0, self.best.cost - int(columns.costs.sum()))
+        if self.best.offer(columns):
+            self.gained += gain
