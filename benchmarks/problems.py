@@ -119,7 +119,10 @@ def load_problem(
             plan = {"duties": read_planners(CrewProblem(instance), str(plan), reading.get("data"))}
         return CrewProblem(instance, scope or "duties", _plan(plan))
     if plan is not None or scope not in (None, instance.scope):
-        raise InputError(f"{instance.name} has scope {instance.scope} only, and takes no plan.")
+        given_too = "a plan" if plan is not None else f"the scope {scope!r}"
+        raise InputError(
+            f"{instance.name} has scope {instance.scope} only, so leave out {given_too}."
+        )
     return instance
 
 

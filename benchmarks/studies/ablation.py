@@ -35,7 +35,7 @@ def measure(data: str | None, run: tuple[str, str, int]) -> dict[str, Any]:
     variant, line, seed = run
     problem = load_problem(line, "joint", data=data)
     result = solve(
-        problem, "colgen", time_limit=3600, threads=1, seed=seed, work_limit=WORK,
+        problem, method="colgen", time_limit=3600, threads=1, seed=seed, work_limit=WORK,
         options=VARIANTS[variant],
     )  # fmt: skip
     return {"switched_off": variant, "line": line, "cost": result.cost, "bound": result.bound}

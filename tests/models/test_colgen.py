@@ -405,8 +405,8 @@ def test_each_part_can_be_switched_off(part):
 
 
 def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
-    problem = CrewProblem(generate("branch", 9, 1))
-    settings = {"work_limit": 1.2, "seed": 3, "options": {"head_start": 0.02}}
+    problem = CrewProblem(generate("shuttle", 8, 1))
+    settings = {"work_limit": 0.6, "seed": 3, "options": {"head_start": 0.02}}
     quick, first = run(problem, **settings)
     slow, second = run(problem, on_progress=lambda _: time.sleep(0.01), **settings)
     assert quick == slow
