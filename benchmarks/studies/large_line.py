@@ -22,7 +22,6 @@ plan_time_limit = 0
 group = [
     { name = "10 s", time_limit = 10 },
     { name = "30 s", time_limit = 30 },
-    { name = "60 s", time_limit = 60 },
     { name = "300 s", time_limit = 300, methods = ["colgen"] },
 ]
 """

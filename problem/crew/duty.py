@@ -18,7 +18,13 @@ PENALTIES = ("duty_cost", "transfer", "rest", "meal", "shift", "work")
 
 @dataclass(frozen=True)
 class Break:
-    """The rest between two segments. The walk, if any, ends at `start`."""
+    """The rest between two segments. The walk, if any, ends at `start`.
+
+    Attributes:
+        start: When the rest begins, in seconds after midnight.
+        end: When the next segment signs on.
+        walk: The seconds of travel between the two segments' places.
+    """
 
     start: int
     end: int
@@ -40,7 +46,21 @@ class Meal:
 
 @dataclass(frozen=True)
 class Duty:
-    """One driver's segments in time order. Its cost means something only without `faults`."""
+    """One driver's segments in time order. Its cost means something only without `faults`.
+
+    Times are seconds after midnight, and durations are seconds.
+
+    Attributes:
+        segments: What the driver drives.
+        breaks: The rest between each segment and the next.
+        meals: The meals that the duty owes.
+        shift: The duration from `sign_on` to `sign_off`.
+        work: The part of the shift that counts as work.
+        penalties: Penalty-seconds for each of `PENALTIES`.
+        violations: Each rule that the duty breaks, with its key and the amount.
+        sign_on: The first segment's sign-on, less the time for signing on at its place.
+        sign_off: The last segment's sign-off, plus the time for signing off at its place.
+    """
 
     segments: tuple[Segment, ...]
     breaks: tuple[Break, ...]
@@ -48,11 +68,8 @@ class Duty:
     shift: int
     work: int
     penalties: dict[str, int]
-    """Penalty-seconds for each of `PENALTIES`."""
     violations: tuple[Fault, ...]
-    """Each rule that the duty breaks, with its key and the amount."""
     sign_on: int
-    """The first segment's sign-on, less the time for signing on at its place."""
     sign_off: int
 
     @property

@@ -62,7 +62,13 @@ class CrewProblem(Problem):
         return check_schedule(self.instance, solution, self.plan)
 
     def duties(self, schedule: Solution) -> list[Duty]:
-        """The duties of a legal schedule, with their breaks, meals and penalties."""
+        """The duties of a legal schedule, with their breaks, meals and penalties.
+
+        Raises:
+            InputError: If the schedule is None, as that of an infeasible result is.
+        """
+        if schedule is None:
+            raise InputError("There is no schedule to take duties from. Check the result's status.")
         return [
             make_duty(self.instance.rules, [segment_of(self.instance, ids) for ids in duty])
             for duty in schedule

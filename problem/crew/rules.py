@@ -86,8 +86,8 @@ def _key(rule: type[Rule], default: Any = ()) -> Any:
 class Rules:
     """The keys of a rules file, with durations and times in seconds (the file has minutes).
 
-    `docs/own-line.md` explains each key. `sign_on`, `sign_off` and `districts` may be
-    given as dictionaries, and are held as tuples of pairs. `custom` has no key in a file.
+    The manual's page "Your own line" explains each key. `sign_on`, `sign_off` and `districts` may
+    be given as dictionaries, and are held as tuples of pairs. `custom` has no key in a file.
 
     Raises:
         InputError: If a value is out of range, or two contradict each other.

@@ -11,7 +11,23 @@ from .rules import Rules
 
 @dataclass(frozen=True)
 class Segment:
-    """The pieces at positions `first` to `last` of one chain, driven by one person."""
+    """The pieces at positions `first` to `last` of one chain, driven by one person.
+
+    Times are seconds after midnight.
+
+    Attributes:
+        chain: The index of its chain in the instance.
+        first: The position of its first piece in that chain.
+        last: The position of its last piece.
+        pieces: The ids of its pieces.
+        train: The train that is driven.
+        start: When the first piece departs.
+        end: When the last piece arrives.
+        origin: The place of the departure.
+        destination: The place of the arrival.
+        sign_on: `start`, less the preparation or the handover.
+        sign_off: `end`, plus the handover unless the chain ends here.
+    """
 
     chain: int
     first: int

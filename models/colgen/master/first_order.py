@@ -25,6 +25,9 @@ NODE_STEPS, FAR_STEPS = 80, 200
 """The PDHG steps in a round from a nearby start, and from a distant one."""
 PRICING_INTERVAL = 4
 """The pricer is called in one of so many rounds of a node. The others search only the pool."""
+NEAR, NEAR_ACCURACY = 0.1, 0.51
+"""Below this error, pricing is asked for an accuracy at which it may not give up on an opener.
+Those openers' weak bounds would keep the error from falling further."""
 
 
 class FirstOrderMaster(RestrictedMaster):
@@ -87,15 +90,18 @@ class FirstOrderMaster(RestrictedMaster):
         """
         limits, steps = self.limits(node), FAR_STEPS * 3 // 5 if pool_rounds else FAR_STEPS
         fresh, now = self._priced(node, limits, self.warm_start(node, start))
+        accuracy = self.params.pricing_accuracy
         while not self.budget.is_spent:
             for _ in range(pool_rounds):
                 now, _ = self._step(node, limits, now, fresh, weight, steps)
                 fresh = self.pool.cheapest(self.prices(node, now.latest.values))
             now, infeasibility = self._step(node, limits, now, fresh, weight, steps)
-            fresh, now = self._priced(node, limits, now)
+            fresh, now = self._priced(node, limits, now, accuracy)
             primal_error = infeasibility * self.dual_scale(now) + 1e-9
             dual_error = abs(now.value - now.latest.bound) + 1e-9
-            yield now, (primal_error + dual_error) / (abs(now.value) + 1e-9)
+            yield now, (error := (primal_error + dual_error) / (abs(now.value) + 1e-9))
+            if error < NEAR and not pool_rounds:
+                accuracy = max(accuracy, NEAR_ACCURACY)
             is_priced_out = dual_error < max(primal_error / 10, abs(now.value) / 20)
             if is_priced_out and np.abs(now.latest.values).max() >= self.big_m:
                 self.big_m = min(BIG_M_GROWTH * self.big_m, GREATEST_BIG_M)

@@ -85,7 +85,9 @@ class TreeSearch:
     def _approach_root(self, is_large: bool) -> Iterator[None]:
         master, params, (root, start) = self._first_order, self._params, self.root
         most = params.root_rounds if is_large else max(10, master.covers**2 // 4000)
-        rounds = master.converge(root, start, 1 + root.formulation.greatest_cost / 1200)
+        # Many rows make the first duals overshoot, and they come back only slowly.
+        weight = (1 + root.formulation.greatest_cost / 1200) * min(1, 200 / max(1, master.covers))
+        rounds = master.converge(root, start, weight)
         for number, (now, error) in enumerate(islice(rounds, most), 1):
             self.root, bound = (root, now), now.duals.bound
             is_promising = max(bound, self._best.bound) < now.value - REPAIR_GAP * abs(now.value)
