@@ -103,14 +103,16 @@ def or_library(results: Results) -> Block:
 
 
 def setup(results: Results, run: str = "full") -> Block:
-    """How much was run, how it ended, on what, with which versions."""
+    """How much was run, how it ended, on what machine and how fast a one, with which versions."""
     rows = results.rows(run=run)
     statuses = ", ".join(f"{n} {status}" for status, n in rows.status.value_counts().items())
     extent = (
         f"{plural(len(rows), 'run')} on {plural(rows.instance.nunique(), 'instance')}, "
         f"{rows.seconds.sum() / 60:.1f} minutes in all: {statuses}."
     )
-    return Block(None, " ".join([extent, *provenance(rows), results.origin(run)]))
+    calibration = rows.calibration.dropna() * 1000
+    speed = [f"Median calibration: {calibration.median():.1f} ms."] if len(calibration) else []
+    return Block(None, " ".join([extent, *provenance(rows), *speed, results.origin(run)]))
 
 
 def groups(results: Results, run: str = "full") -> Block:
