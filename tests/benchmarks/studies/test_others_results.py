@@ -22,7 +22,7 @@ def test_bus_drivers_count_only_what_beats_the_published_values(tmp_path):
         bus("realistic_10_1", small + 5, small - 5, seed=1),
         bus("realistic_10_1", small, small),
         bus("realistic_10_2", 1.5 * small, status="crashed"),
-        bus("realistic_250_65", 1.1 * large, 0.99 * large),
+        bus("realistic_250_65", 1.1 * large, 0.9 * large),
     ]
     store(tmp_path / "bdsp", rows)
     text, note = bus_drivers(Results(tmp_path))
@@ -31,7 +31,7 @@ def test_bus_drivers_count_only_what_beats_the_published_values(tmp_path):
     first, last = summary(Results(tmp_path)).text.to_dict("records")
     assert (first["instances run"], first["our cost %"]) == ("2 of 15", "+0.00 on 1")
     assert (first["we prove"], first["they prove"], first["higher bounds"]) == ("1", "2", "0")
-    assert (last["our bound %"], last["higher bounds"], last["lower costs"]) == ("-1.00", "1", "0")
+    assert (last["our bound %"], last["higher bounds"], last["lower costs"]) == ("-10.00", "1", "0")
 
 
 def test_delhi_gives_the_range_of_the_seeds_and_their_failures(tmp_path):
