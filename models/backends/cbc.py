@@ -35,6 +35,7 @@ _INCUMBENT = re.compile(
     r"Cbc00(?:(?:04|12|16)I Integer solution of|38I Solution found of|38I Rounding solution of"
     rf"|38I Mini branch and bound improved solution from \S+ to) {_NUMBER}"
 )
+_LAST_GAP = re.compile(rf"Cbc0011I Exiting as integer gap of {_NUMBER} ")
 _INFEASIBLE = (
     "Problem is infeasible",
     "Pre-processing says infeasible",
@@ -50,12 +51,16 @@ class Log:
         self.bound = -math.inf
         self.optimal = self.infeasible = False
         self.incumbents: list[tuple[float, float]] = []
-        self._branching = False
+        self._branching = self._no_gap = False
 
     def read(self, line: str, seconds: float = 0.0) -> None:
         if found := _INCUMBENT.match(line):
             self.incumbents.append((seconds, float(found[1])))
-        self.optimal |= line.strip() == "Result - Optimal solution found"
+        if found := _LAST_GAP.match(line):
+            self._no_gap = float(found[1]) <= 0
+        # Rounding can leave a gap just below 0, which CBC reports as within its tolerance of 0.
+        result = line.strip().removesuffix(" (within gap tolerance)" if self._no_gap else "")
+        self.optimal |= result == "Result - Optimal solution found"
         self.infeasible |= line.startswith(_INFEASIBLE)
         if found := _ROOT_LP.match(line):
             self._note(found, digits=6)

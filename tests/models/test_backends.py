@@ -256,3 +256,11 @@ def test_cbcs_log_gives_a_bound_only_from_finished_lps_and_below_its_rounding():
     assert bound_in(cut_short + "Lower bound: 900.000\n") == -math.inf
     assert bound_in(root) == 1_574_905_000
     assert bound_in(root + tree) == 1_599_999_950
+
+
+@pytest.mark.parametrize(("gap", "proof"), [("-2.2737368e-13", True), ("0.5", False), ("", False)])
+def test_cbc_within_its_tolerance_is_a_proof_only_with_no_gap_left(gap, proof):
+    log = Log()
+    log.read(f"Cbc0011I Exiting as integer gap of {gap} less than 0 or 0%\n")
+    log.read("Result - Optimal solution found (within gap tolerance)\n")
+    assert log.optimal == proof
