@@ -16,7 +16,7 @@ from rich.text import Text
 
 from ..problem import InputWarning, Instance, Problem
 
-_NUMERIC = re.compile(r"([<≥]?-?[\d.:]+%?( (to|of) [\d.]+)?|[-–]|infeasible(?= ))( \(\S+\))?|")
+_NUMERIC = re.compile(r"([<≥]?-?[\d.:]+%?( (to|of) [\d.]+)?|[-–]|infeasible(?= ))( \(.+\))?|")
 
 
 def note(text: str) -> None:

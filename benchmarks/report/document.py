@@ -8,7 +8,7 @@ import pandas as pd
 
 _NUMERIC = re.compile(
     r"([–∞]|infeasible|[<≥≤+\-]?\d[\d.,:%×*†‡§]*(e[+-]\d+)?( (to|of|on|/) [\d.]+)*)"
-    r"( \([–<\d.]+\))?"
+    r"( \([–<\d.]+( s)?\))?"
 )
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

@@ -31,19 +31,31 @@ def test_gaps_are_to_the_best_bound_of_any_method():
         row("c", "guess", seconds=2),
     )
     assert list(table.guess) == [
-        "35.00% (2.00)",
-        "10.00% (2.00)",
-        "– (2.00)",
-        "22.50% (–)",
+        "35.00% (2.00 s)",
+        "10.00% (2.00 s)",
+        "– (2.00 s)",
+        "22.50%",
         "0 of 3",
     ]
-    assert list(table.exact) == ["0% (2.00)", "– (60.0)", "infeasible (1.00)", "– (–)", "2 of 3"]
+    assert list(table.exact) == ["0% (2.00 s)", "– (60.0 s)", "infeasible (1.00 s)", "–", "2 of 3"]
+
+
+def test_the_caption_names_who_stopped_early_and_who_had_pricings_help():
+    rows = [
+        row("a", "exact", 100, 100, 2),
+        row("a", "slow", 110, seconds=59),
+        row("a", "mip", 110, 90, 60, message="Restricted model: pricing chose its columns."),
+    ]
+    caption = answer_table(cohort(*rows)).caption
+    assert "On 1 of 1 instances, mip had only" in caption and "sooner" not in caption
+    caption = answer_table(cohort(*rows, row("a", "hasty", 110, seconds=3))).caption
+    assert "Runs of hasty also ended sooner with no proof." in caption
 
 
 def test_without_a_bound_a_gap_is_only_known_from_below():
     assert list(answer(row("a", "x", 100), row("a", "y", 125)).loc["a"]) == [
-        "≥0% (1.00)",
-        "≥20.00% (1.00)",
+        "≥0% (1.00 s)",
+        "≥20.00% (1.00 s)",
     ]
 
 
@@ -68,13 +80,13 @@ def test_the_cost_of_drivers_does_not_hide_the_penalty():
     rows = [row("a", method, *values, driver_cost=1e6) for method, values in costs.items()]
     summary = mc.summary_table(frame(*rows))
     assert list(summary.excess) == pytest.approx([0, 0.09, 999]) and summary.gap[0] == 0.1
-    assert list(answer(*rows).loc["a"]) == ["10.00% (1.00)", "17.43% (1.00)", "99.91% (1.00)"]
+    assert list(answer(*rows).loc["a"]) == ["10.00% (1.00 s)", "17.43% (1.00 s)", "99.91% (1.00 s)"]
 
 
 def test_the_page_opens_with_it(tmp_path):
     page = mc.write_report(store(tmp_path, [row("a", "x", 125, 100)])).read_text("utf-8")
     assert (
-        page.index("20.00% (1.00)")
+        page.index("20.00% (1.00 s)")
         < page.index("<img")
         < page.index("<nav>")
         < page.index("The runs")
