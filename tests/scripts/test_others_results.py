@@ -4,8 +4,8 @@ import pandas as pd
 from rows import row, store
 
 from metrocrew.problem.answers.best_known import VALUES
-from results.scripts.tables.bus_drivers import bus_drivers, summary
-from results.scripts.tables.delhi import delhi
+from results.scripts.tables.bus_drivers import bus_drivers, sentence
+from results.scripts.tables.delhi import delhi, sentences
 from results.scripts.tables.results import Results
 
 PUBLISHED = pd.read_csv(VALUES.with_name("published.csv"), index_col="instance")
@@ -26,10 +26,10 @@ def test_bus_drivers_count_only_what_beats_the_published_values(tmp_path):
         bus("realistic_250_65", 1.1 * large, 0.9 * large),
     ]
     store(tmp_path / "bdsp", rows)
-    text, note = bus_drivers(Results(tmp_path))
-    assert list(text.new) == ["", "", "bound"] and list(text["cost %"]) == ["+0.00", "–", "+10.00"]
-    assert "1 are proven, 0 of them for the first time" in note and "best of up to 2 runs" in note
-    first, last = summary(Results(tmp_path)).text.to_dict("records")
+    said = sentence(Results(tmp_path)).note
+    assert "lower cost on 0, the same on 1 and falls short on 2; it raises 1 bounds" in said
+    assert "proves 1 optima, 0 of which were open. Each is the best of up to 2 runs." in said
+    first, last = bus_drivers(Results(tmp_path)).text.to_dict("records")
     assert (first["instances run"], first["our cost %"]) == ("2 of 15", "+0.00 on 1")
     assert (first["we prove"], first["they prove"], first["higher bounds"]) == ("1", "2", "0")
     assert (last["our bound %"], last["higher bounds"], last["lower costs"]) == ("-10.00", "1", "0")
@@ -45,3 +45,15 @@ def test_delhi_gives_the_range_of_the_seeds_and_their_failures(tmp_path):
     store(tmp_path / "delhi", rows)
     found = list(delhi(Results(tmp_path)).text.iloc[0, 3:])
     assert found == ["90 to 92 (none in 1)", "71", "0 of 3 runs", "3 to 8 (none in 1)"]
+
+
+def test_delhis_sentences_call_only_a_proof_the_fewest(tmp_path):
+    rows = [
+        row("delhi-pink-operator", "colgen", 111, 106, duties=111),
+        row("delhi-line8-weekday", "colgen", 82, 82, duties=82),
+        row("delhi-line8-saturday", "colgen"),
+    ]
+    store(tmp_path / "delhi", rows)
+    said = sentences(Results(tmp_path)).note
+    assert "111 duties (lower bound 106), and the thesis has 110" in said
+    assert "82 duties (proven fewest) for weekdays and no schedule for Saturdays" in said

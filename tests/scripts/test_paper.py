@@ -6,7 +6,7 @@ from rows import row, store
 from metrocrew import run_suite
 from metrocrew.benchmarks.suites import Selection, read_suite
 from metrocrew.problem import InputError
-from results.scripts.tables.paper import conclusions, figures, sensitivity
+from results.scripts.tables.paper import conclusions, figures
 from results.scripts.tables.results import Results
 
 SUITE = """
@@ -41,14 +41,6 @@ def results(tmp_path):
     variants = [("[meal=45,handover=5]", 60, 55), ("", 60, 60), ("[meal=9]", 120, 50)]
     store(tmp_path / "paper", [r for tag, *v in variants for r in rows(f"ring-182{tag}", *v)])
     return Results(tmp_path)
-
-
-def test_the_sensitivity_table_keeps_proven_and_unproven_apart(results):
-    assert sensitivity(results).text.to_numpy().tolist() == [
-        ["ours", "100", "60", "40.00%", "20.00%", "100.00%", "–"],
-        ["meal=45, handover=5", "100", "55 to 60", "≥40.00%", "20.00%", "≥100.00%", "–"],
-        ["meal=9", "100", "50 to 120", "≥0%", "20.00%", "≥0%", "–"],
-    ]
 
 
 def test_a_conclusion_counts_only_where_it_is_proven(results):

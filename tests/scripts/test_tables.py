@@ -43,12 +43,22 @@ ROWS = [
     row("csp50-28", "colgen", seconds=0, status="infeasible"),
     row("sppnw41", "colgen", 5, 4, 61, group="sets"),
 ]
+AGREED = [
+    row("bart-blue+a19", "colgen", 30, 29, duties=30),
+    row("bart-blue+a19", "colgen", 29, 29, duties=29, seed=1),
+    row("bart-blue+a19", "colgen", 29, 29, duties=29, seed=2, status="crashed"),
+    row("beijing-15+a22", "colgen", 1000, 950, duties=30),
+    row("beijing-s1+a23", "colgen", None, 950),
+    row("hyderabad-red+a1", "colgen", 1000, 950, duties=30),
+]
 
 
 @pytest.fixture
 def fill(tmp_path):
     for run in ("full", "headline", "long"):
         store(tmp_path / "results" / run, ROWS)
+    (tmp_path / "results/full/commit.txt").write_text("abc1234\n")
+    store(tmp_path / "results/agreements", AGREED)
     paid = row("canberra+pay", "colgen", 90, 85, 20, **EXACT)
     store(tmp_path / "results/metro-v1", [row("canberra", "colgen", 40, 40, **EXACT), paid])
     (tmp_path / "results/studies").mkdir()
@@ -56,6 +66,9 @@ def fill(tmp_path):
         "name,a_b,c\n<b>,12.345678,\n007,0.000123456,x\n"
     )
 
+    (tmp_path / "results/studies/cold-start.csv").write_text(
+        "version,first_run,later_run,proof\nold,8,1,1\nthis one,9,2,1\n"
+    )
     (tmp_path / "results/studies/tuning.csv").write_text(
         "line,solver,setting,cpu_seconds\na,cbc,factory,1\nb,cbc,factory,9\n"
     )
@@ -88,13 +101,15 @@ def fill(tmp_path):
         ("speed", "| canberra | ≥60 | ≥60 | not run | not run | – |\n| hyderabad-red"),
         ("speed", "but 120 s on 1 thread for highs on hyderabad-blue."),
         ("scale duties", "| ring-t90 | 1800 | feasible | 1000 | 999 | 0.10% | – | 60.0 | 812 |"),
-        ("methods hyderabad-red", "| dpso | 60 | 2 feasible | 750 | – | – | ≥87.50% |"),
-        ("loss", "| hyderabad-red | dpso | 60 | 750 | 400 | 200 | 150 to 170 |"),
+        ("loss", "| hyderabad-red | 200 | 150 to 170 |"),
         ("or-library", "| Beasley and Cao | colgen | 60 | 1 | 2 of 2 | 1.00 | 3.00 |"),
         ("or-library", "| 0 of 1 | 60.0 | 60.0 |"),
         ("benchmark-set", "| canberra | tuning | 425 | 40 | 85 to 90 |"),
-        ("setup", "31 runs on 9 instances"),
-        ("groups", "| sets | duties | 1 | colgen | 60 | 1 | 1 |"),
+        ("setup", "| full | 31 | 1 | 1 to 2 | 2 to 600 | 1 to 2 |"),
+        ("setup", "| abc1234 |\n\n"),
+        ("agreements", "--- |\n| bart-blue+a19 | – | 1 driver |"),
+        ("agreements", "| beijing-s1+a23 | – | no schedule |\n| beijing-15+a22 | – | 5.00% |\n\n"),
+        ("cold-start", "takes 9.00 s with an empty cache and 2.00 s"),
         ("study s", "| &lt;b&gt; | 12.35 | – |\n| 007 | 0.000123 | x |"),
         ("tuning", "| cbc | factory | 3.00 |"),
         ("study s a_b", "| a b |\n| --: |"),
@@ -121,7 +136,7 @@ def test_a_bad_marker_is_named(fill, arguments, message):
         fill(*arguments)
 
 
-@pytest.mark.parametrize("marker", ["study none", "scale joint", "methods detroit", "setup other"])
+@pytest.mark.parametrize("marker", ["study none", "scale joint", "headline any-two", "delhi"])
 def test_a_table_without_rows_says_so(fill, marker, caplog):
     assert f"-->\n{UNPUBLISHED}\n\n<!--" in fill(marker)
     assert f"line 2, table {marker} is left empty" in caplog.text

@@ -9,47 +9,28 @@ from metrocrew.problem.words import counted
 
 from .results import Block, Results, members
 
-THEIR_SETUP = (
-    "The published values are the best that we knew of on 12 October 2026, and later ones may "
-    "exist. The authors' runs had an hour each, or two for branch and price, on a 2.2 GHz Xeon "
-    "E5-2650 v4 with Gurobi. Some costs on their site were submitted by others."
-)
+DATE = "12 October 2026"
+"""When the values in `published.csv` were read from the benchmark's repository."""
 BANDS = (0, 30, 60, 100, 250)
-"""The summary pools the instances whose sizes, in tours, lie between two of these."""
+"""The table pools the instances whose sizes, in tours, lie between two of these."""
 
-_NEWS = ("cost", "bound", "proof")
+
+def sentence(results: Results, run: str = "bdsp") -> Block:
+    """Where our runs beat the published values, and where they fall short."""
+    rows = _compared(results, run)
+    level = (rows.cost == rows.their_cost).sum()
+    best_of = f" Each is the best of up to {rows.runs.max()} runs." * bool(rows.runs.max() > 1)
+    return Block(
+        None,
+        f"On {len(rows)} instances of Kletzander and Musliu's bus driver benchmark, against the "
+        f"best values published by {DATE}, branch and price finds a lower cost on "
+        f"{rows.new_cost.sum()}, the same on {level} and falls short on "
+        f"{len(rows) - rows.new_cost.sum() - level}; it raises {rows.new_bound.sum()} bounds and "
+        f"proves {rows.proven.sum()} optima, {rows.new_proof.sum()} of which were open.{best_of}",
+    )
 
 
 def bus_drivers(results: Results, run: str = "bdsp") -> Block:
-    """A line for each instance that was run."""
-    rows = _compared(results, run)
-    text = pd.DataFrame(
-        {
-            "instance": rows.instance,
-            "legs": rows["size"].map(cells.count),
-            "their cost": rows.their_cost.map(cells.count),
-            "their bound": rows.their_bound.map(cells.count),
-            "cost": rows.cost.map(cells.count),
-            "cost %": rows.cost_share.map(_signed),
-            "bound": rows.bound.map(cells.count),
-            "bound %": rows.bound_share.map(_signed),
-            "limit": rows.time_limit.map(cells.amount),
-            "seconds": rows.seconds.map(cells.duration),
-            "new": [", ".join(n for n in _NEWS if row[f"new_{n}"]) for _, row in rows.iterrows()],
-        }
-    )
-    note = (
-        f"Percentages are of the lowest published cost. Of these {len(rows)} instances, "
-        f"{rows.proven.sum()} are proven, {rows.new_proof.sum()} of them for the first time; "
-        f"{rows.new_bound.sum()} have a higher bound than any published, and "
-        f"{rows.new_cost.sum()} a lower cost. {_effort(rows)} Our machine: "
-        f"{'; '.join(rows.cpu.unique())}. The most memory that a run took is "
-        f"{cells.count(rows.peak_mb.round().max())} MB. {THEIR_SETUP} {results.origin(run)}"
-    )
-    return Block(text, note)
-
-
-def summary(results: Results, run: str = "bdsp") -> Block:
     """A line for each band of sizes."""
     rows = _compared(results, run)
     bands = pd.cut(_tours(rows.instance), BANDS)
@@ -72,7 +53,7 @@ def summary(results: Results, run: str = "bdsp") -> Block:
     note = (
         "Percentages are mean changes from the lowest published cost, so a cost above 0 is worse "
         "than theirs. The last two columns count the instances where we improve on every published "
-        f"value. {_effort(rows)} {THEIR_SETUP}"
+        f"value that we knew of on {DATE}. {_effort(rows)}"
     )
     return Block(pd.DataFrame(lines), note)
 

@@ -10,13 +10,9 @@ from metrocrew.problem.words import counted
 
 from .results import Block, Results, limits
 
-THEIRS = {
-    "delhi-pink-operator": "110 (a thesis)",
-    "delhi-line8-weekday": "88 (the planners' chart)",
-    "delhi-line8-weekday-observed": "88 (the planners' chart)",
-    "delhi-line8-saturday": "85 (the planners' chart)",
-    "delhi-line8-saturday-observed": "85 (the planners' chart)",
-}
+PINK, WEEKDAY, SATURDAY = "delhi-pink-operator", "delhi-line8-weekday", "delhi-line8-saturday"
+THEIRS = {PINK: 110, WEEKDAY: 88, SATURDAY: 85}
+"""The duties in the Pink Line's thesis, and in the charts of Line 8's planners."""
 
 
 def delhi(results: Results, run: str = "delhi") -> Block:
@@ -26,7 +22,7 @@ def delhi(results: Results, run: str = "delhi") -> Block:
         {
             "instance": name,
             "pieces": cells.count(part["size"].max()),
-            "their duties": THEIRS[str(name)],
+            "their duties": str(THEIRS[str(name)]),
             "our duties": _range(part.duties),
             "lower bound": cells.count(part.bound.max()),
             "proven": f"{part.proven.sum()} of {counted(len(part), 'run')}",
@@ -34,13 +30,27 @@ def delhi(results: Results, run: str = "delhi") -> Block:
         }
         for name, part in rows.groupby("instance", sort=False)
     ]
-    note = (
-        "The Pink Line's thesis searched only some of the legal duties, so its effort is not "
-        "comparable, and later programs for that line add a rule that both schedules break. "
-        "Line 8's figures are duties under rules that we inferred from its charts, and the "
-        f"planners' duties hold other work too. {limits(rows)} {results.origin(run)}"
+    return Block(pd.DataFrame(lines), limits(rows))
+
+
+def sentences(results: Results, run: str = "delhi") -> Block:
+    """A sentence for each of the two lines."""
+
+    def ours(name: str) -> str:
+        rows = results.rows([name], run)
+        if (duties := rows.duties.min()) <= (bound := rows.bound.max()):
+            return f"{cells.count(duties)} duties (proven fewest)"
+        found = "no schedule" if pd.isna(duties) else f"{cells.count(duties)} duties"
+        return found + f" (lower bound {cells.count(bound)})" * pd.notna(bound)
+
+    return Block(
+        None,
+        "On the Delhi Metro's Pink Line, under the operator's rules as a thesis of 2025 records "
+        f"them, branch and price finds {ours(PINK)}, and the thesis has {THEIRS[PINK]}. On Line 8, "
+        "under rules that we inferred from the planners' charts of 2020, it finds "
+        f"{ours(WEEKDAY)} for weekdays and {ours(SATURDAY)} for Saturdays; the planners' "
+        f"{THEIRS[WEEKDAY]} and {THEIRS[SATURDAY]} hold other work too.",
     )
-    return Block(pd.DataFrame(lines), note)
 
 
 def _range(values: pd.Series) -> str:

@@ -4,22 +4,27 @@ import numpy as np
 import pandas as pd
 
 from metrocrew.benchmarks.report import cells
-from metrocrew.benchmarks.report.document import blank_repeats
+from metrocrew.benchmarks.report.answer import answer_table, main_cohort
+from metrocrew.benchmarks.report.cohorts import split
 from metrocrew.benchmarks.report.journal import cost_cell, key_to_marks, spread
 from metrocrew.benchmarks.report.tables import loss_table, over_seeds
 from metrocrew.benchmarks.suites.instances import tag
 from metrocrew.problem import InputError
 
-from .results import LINES, Block, Results, Unpublished, in_order, limits, one_setting_each
+from .results import Block, Results, Unpublished, limits, one_setting_each
 
 RUN = "headline"
-RULES = {
-    "neighbours": (
-        "our short-segment rule neighbours, which is laxer than the paper's (ring-182 always has "
-        "the paper's)"
-    ),
-    "any-two": "the paper's short-segment rule any-two, read literally",
+RULES = {"neighbours": "", "any-two": tag({"short_segments": "any-two"})}
+"""The short-segment rules, each with what it adds to a line's name."""
+PAPERS_LINE = "ring-182"
+"""It has the paper's rule in any case, so its runs serve both tables."""
+FRONT = {
+    "dpso": "the paper's heuristic",
+    "highs": "PuLP (HiGHS)",
+    "cpsat": "CP-SAT",
+    "colgen": "branch and price",
 }
+"""The README's methods, with their headings. HiGHS is what solves a PuLP model by default."""
 PAY = 300
 """What is added for each driver, in penalty-minutes, to show how pay would shrink the ratios."""
 
@@ -30,9 +35,14 @@ def headline_rows(results: Results, rule: str) -> pd.DataFrame:
     """The scored rows under a short-segment rule, named by their lines."""
     if rule not in RULES:
         raise InputError(f"there is no rule {rule}. Use one of {', '.join(RULES)}.")
-    suffix = tag({"short_segments": rule}) if rule != "neighbours" else ""
-    rows = one_setting_each(results.rows([name + suffix for name in LINES], RUN, scope="joint"))
-    return rows.assign(instance=rows.instance.str.removesuffix(suffix))
+    every = results.rows(run=RUN, scope="joint")
+    names = every.instance.str.partition("[")
+    under = names[1] + names[2] == RULES[rule]
+    if not under.any():
+        raise Unpublished(f"{results.folder / RUN} has no rows under {rule}")
+    if PAPERS_LINE not in set(names[0][under]):
+        under |= (every.instance == PAPERS_LINE) & every.method.isin(every.method[under])
+    return one_setting_each(every.assign(instance=names[0])[under])
 
 
 def methods_of(rows: pd.DataFrame) -> list[str]:
@@ -41,13 +51,23 @@ def methods_of(rows: pd.DataFrame) -> list[str]:
     return [name for name in dict.fromkeys([*_ORDER, *present]) if name in present]
 
 
+def answer(results: Results) -> Block:
+    """The table with which a report opens, for the README's four methods."""
+    rows = headline_rows(results, "neighbours")
+    rows = rows[rows.method.isin(list(FRONT))]
+    rows = rows.sort_values("method", key=lambda names: names.map(_ORDER.index), kind="stable")
+    table = answer_table(
+        main_cohort(split(rows.assign(method=rows.method.map(FRONT), group=""), {}))
+    )
+    return Block(table.text, table.caption)
+
+
 def headline(results: Results, rule: str = "neighbours") -> Block:
-    """Mean costs and drivers, with a summary of ratios, seconds and seeds."""
+    """Mean costs and drivers, with each method's ratios to the least cost."""
     rows = headline_rows(results, rule)
     table, lines = spread(rows), rows.groupby("instance", sort=False)
     names = list(rows.instance.unique())
-    impossible = table[table.infeasible].index.unique("instance")
-    foot = ["cost ratio", "with pay", "seconds", "seeds"]
+    foot = ["cost ratio", "with pay"]
     columns = {
         "line": [*names, *foot],
         "pieces": [*lines["size"].first().map(cells.count), *[""] * len(foot)],
@@ -58,54 +78,26 @@ def headline(results: Results, rule: str = "neighbours") -> Block:
         columns[method] = [
             *(_cell(own.loc[name]) if name in own.index else "" for name in names),
             *(each[method] for each in ratios),
-            cells.duration(own.seconds.drop(impossible, errors="ignore").mean()),
-            " to ".join(map(str, sorted({own.runs.min(), own.runs.max()}))),
         ]
     columns["lower bound"] = [*np.floor(lines.bound.max()).map(cells.amount), *[""] * len(foot)]
     text = pd.DataFrame(columns, dtype=object)
     dash = " A dash stands for no schedule." * bool(table["mean"].isna().any())
+    seeds = cells.span(table.runs.min(), table.runs.max())
     note = (
-        f"Mean cost in scope joint, with drivers in brackets, under {RULES[rule]}. "
-        f"{limits(rows)} Costs are penalty-minutes and hold no pay. The cost ratio is a method's "
-        "cost over the least, as a geometric mean over the lines; with pay, "
-        f"{PAY} is added for each driver of the same schedules. Seconds are means, and the bound "
-        f"is the highest that these runs proved.{dash}{key_to_marks(text)} {results.origin(RUN)}"
+        f"Mean cost under {rule}, with drivers in brackets and the least in bold. {limits(rows)} "
+        f"Seeds for each cell: {seeds}. With pay adds {PAY} for each driver."
+        f"{dash}{key_to_marks(text)}"
     )
-    return Block(text, note.strip())
-
-
-def headline_detail(results: Results, rule: str = "neighbours") -> Block:
-    """Each line and method: the spread over seeds, drivers, gap and seconds."""
-    rows = headline_rows(results, rule)
-    table = spread(rows)
-    lines = [
-        {
-            "line": name,
-            "method": method,
-            "best": cost_cell(line, "best"),
-            "mean": cost_cell(line),
-            "sd": cells.count(line.deviation),
-            "excess": cells.excess(line.excess, line.closed),
-            "gap": cells.percent(line.gap),
-            "drivers": cells.count(line.drivers),
-            "seconds": cells.duration(line.seconds),
-        }
-        for name in rows.instance.unique()
-        for method in methods_of(rows)
-        if (name, method) in table.index
-        for line in [table.loc[name, method]]
-    ]
-    text = blank_repeats(pd.DataFrame(lines, dtype=object))
-    return Block(text, limits(rows) + key_to_marks(text))
+    return Block(text, note)
 
 
 def loss(results: Results) -> Block:
-    """How the loss of each variant of `dpso` splits between its swarm and its plan."""
-    means = over_seeds(results.rows(LINES, RUN, scope="joint", solver="dpso"))
-    means = in_order(means.dropna(subset=["swarm_loss"]), LINES)
+    """How the loss of the paper's heuristic splits between its swarm and its plan."""
+    rows = headline_rows(results, "neighbours")
+    means = over_seeds(rows[rows.method == "dpso"]).dropna(subset=["swarm_loss"])
     if means.empty:
         raise Unpublished("no run of dpso has the best duties on its plan")
-    return Block(loss_table(means).text, f"{limits(means)} The figures are means over seeds.")
+    return Block(loss_table(means).text[["instance", "swarm loss", "plan loss"]])
 
 
 def _cell(line: pd.Series) -> str:

@@ -7,7 +7,7 @@ from metrocrew.benchmarks.report.document import blank_repeats
 from metrocrew.benchmarks.report.tables import over_seeds
 from metrocrew.problem.words import counted
 
-from .results import LINES, Block, Results, in_order
+from .results import Block, Results
 
 RUN = "long"
 
@@ -15,7 +15,7 @@ RUN = "long"
 def long(results: Results) -> Block:
     """A line for each instance and limit: means over seeds, and the range of the cost."""
     means = over_seeds(results.rows(run=RUN, scope="joint", solver="colgen"))
-    means = in_order(means.sort_values("time_limit", kind="stable"), LINES)
+    means = means.sort_values(["size", "instance", "time_limit"])
     text = pd.DataFrame(
         {
             "line": means.instance,
@@ -36,4 +36,4 @@ def long(results: Results) -> Block:
     if means.threads.nunique() == 1:
         note += f" Each run had {counted(int(means.threads.iloc[0]), 'thread')}."
         del text["threads"]
-    return Block(blank_repeats(text), f"{note} {results.origin(RUN)}")
+    return Block(blank_repeats(text), note)

@@ -12,28 +12,38 @@ from pathlib import Path
 from metrocrew.benchmarks.report.markdown import markdown_table, markdown_text
 from metrocrew.problem import InputError
 
-from . import benchmark_set, bus_drivers, certified, delhi, headline, long, paper, published
+from . import (
+    agreements,
+    benchmark_set,
+    bus_drivers,
+    certified,
+    delhi,
+    headline,
+    long,
+    paper,
+    published,
+)
 from .results import Block, Results, Unpublished
 
 log = logging.getLogger(__name__)
 
 TABLES: dict[str, Callable[..., Block]] = {
+    "agreements": agreements.agreements,
+    "answer": headline.answer,
     "benchmark-set": benchmark_set.benchmark_set,
     "bus-drivers": bus_drivers.bus_drivers,
-    "bus-drivers-summary": bus_drivers.summary,
+    "bus-drivers-sentence": bus_drivers.sentence,
     "certified": certified.certified,
+    "cold-start": published.cold_start,
     "delhi": delhi.delhi,
-    "groups": published.groups,
+    "delhi-sentences": delhi.sentences,
     "headline": headline.headline,
-    "headline-detail": headline.headline_detail,
     "heuristics": published.heuristics,
     "long": long.long,
     "loss": headline.loss,
-    "methods": published.methods,
     "or-library": published.or_library,
     "paper-conclusions": paper.conclusions,
     "paper-figures": paper.figures,
-    "paper-sensitivity": paper.sensitivity,
     "scale": published.scale,
     "setup": published.setup,
     "speed": published.speed,

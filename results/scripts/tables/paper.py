@@ -6,13 +6,12 @@ from statistics import fmean
 import pandas as pd
 
 from metrocrew.benchmarks.report import cells
-from metrocrew.benchmarks.report.tables import over_seeds
 from metrocrew.benchmarks.store import read_result
 from metrocrew.planning.schedules import summary
 from metrocrew.problem import InputError
 from metrocrew.problem.loading import load_problem
 
-from .results import Block, Results, limits
+from .results import Block, Results
 
 INSTANCE = "ring-182"
 RUN = "paper"
@@ -69,24 +68,9 @@ def figures(results: Results) -> Block:
     return Block(pd.DataFrame(table))
 
 
-def sensitivity(results: Results) -> Block:
-    """For each variant of the rules: both optima, and how far each `dpso` ends above them."""
-    lines = []
-    for name, variant in _variants(results).items():
-        line = {"rules": name}
-        for scope in ("duties", "joint"):
-            own = variant[variant.scope == scope]
-            line[f"{scope} optimum"] = cells.optimum(own.bound.max(), own.cost.min())
-        lines.append(line | {key: cells.excess(*share) for key, share in _shares(variant).items()})
-    means = over_seeds(results.rows(run=RUN)).sort_values("time_limit", kind="stable")
-    longest = means.drop_duplicates(["instance", "scope", "method"], keep="last").sort_index()
-    names = longest.method + " (" + longest.scope + ")"
-    return Block(pd.DataFrame(lines), limits(longest.assign(method=names)))
-
-
 def conclusions(results: Results) -> Block:
     """Under how many variants of the rules each conclusion is shown, and by how much."""
-    variants = [_shares(variant) for variant in _variants(results).values()]
+    variants = [_shares(variant) for _, variant in results.rows(run=RUN).groupby("instance")]
     lines = []
     for key, conclusion in _CONCLUSIONS.items():
         known = sorted(shares[key] for shares in variants if pd.notna(shares[key][0]))
@@ -100,15 +84,6 @@ def conclusions(results: Results) -> Block:
                 }
             )
     return Block(pd.DataFrame(lines) if lines else None)
-
-
-def _variants(results: Results) -> dict[str, pd.DataFrame]:
-    rows = results.rows(run=RUN)
-    named = {
-        name.removeprefix(INSTANCE).strip("[]").replace(",", ", ") or "ours": variant
-        for name, variant in rows.groupby("instance", sort=False)
-    }
-    return dict(sorted(named.items(), key=lambda item: item[0] != "ours"))
 
 
 def _shares(variant: pd.DataFrame) -> dict[str, tuple[float, bool]]:

@@ -7,12 +7,12 @@ from statistics import geometric_mean
 import pandas as pd
 
 from metrocrew.benchmarks.report import cells
-from metrocrew.benchmarks.report.cohorts import scope_order, split, time_to_proof
+from metrocrew.benchmarks.report.cohorts import split, time_to_proof
 from metrocrew.benchmarks.report.document import blank_repeats
 from metrocrew.benchmarks.report.journal import key_to_marks
 from metrocrew.benchmarks.report.sections import provenance
 from metrocrew.benchmarks.report.statistics import SHIFT, shifted_geometric_mean
-from metrocrew.benchmarks.report.tables import over_seeds, results_text
+from metrocrew.benchmarks.report.tables import SETTING, over_seeds, results_text
 from metrocrew.problem import InputError
 from metrocrew.problem.words import counted
 
@@ -20,14 +20,6 @@ from .results import LINES, Block, Results, Unpublished, limits, members
 
 HEURISTICS = ("dijkstra", "dpso", "anneal")
 RIVALS = ("cbc", "highs", "cpsat")
-
-
-def methods(results: Results, instance: str) -> Block:
-    """Every method and scope on one instance."""
-    means = _by_scope(over_seeds(results.rows([instance])))
-    text = results_text(means).drop(columns="instance")
-    text.insert(0, "scope", means.scope)
-    return Block(blank_repeats(text), _limits_unless_shown(means))
 
 
 def speed(results: Results) -> Block:
@@ -104,39 +96,42 @@ def or_library(results: Results) -> Block:
     return Block(pd.DataFrame(lines), f"The mean is geometric, shifted by {SHIFT:g} s.")
 
 
-def setup(results: Results, run: str = "full") -> Block:
-    """How much was run, how it ended, on what machine and how fast a one, with which versions."""
-    rows = results.rows(run=run)
-    statuses = ", ".join(f"{n} {status}" for status, n in rows.status.value_counts().items())
-    extent = (
-        f"{counted(len(rows), 'run')} on {counted(rows.instance.nunique(), 'instance')}, "
-        f"{rows.seconds.sum() / 60:.1f} minutes in all: {statuses}."
-    )
-    calibration = rows.calibration.dropna() * 1000
-    speed = [f"Median calibration: {calibration.median():.1f} ms."] if len(calibration) else []
-    return Block(None, " ".join([extent, *provenance(rows), *speed, results.origin(run)]))
+def setup(results: Results) -> Block:
+    """A line for each published suite, and the processors and versions of them all."""
+    folders = sorted(path.parent.name for path in results.folder.glob("*/commit.txt"))
+    runs = {run: results.rows(run=run) for run in folders}
+    if not runs:
+        raise Unpublished(f"no folder of {results.folder} has a commit.txt")
 
+    def span(values: pd.Series) -> str:
+        return cells.span(values.min(), values.max())
 
-def groups(results: Results, run: str = "full") -> Block:
-    """What was run: a line for each group of the suite and each of its limits."""
     lines = [
         {
-            "group": group,
-            "scope": ", ".join(part.scope.unique()),
-            "instances": str(part.instance.nunique()),
-            "methods": ", ".join(
-                f"{method} ({seeds} seeds)" if seeds > 1 else str(method)
-                for method, seeds in part.groupby("method", sort=False).seed.nunique().items()
-            ),
-            "limit": cells.amount(limit),
-            "threads": cells.count(threads),
-            "runs": str(len(part)),
+            "suite": run,
+            "runs": str(len(rows)),
+            "failed": str(rows.failed.sum()),
+            "seeds": span(rows.groupby(SETTING, dropna=False).size()),
+            "limit": span(rows.time_limit),
+            "threads": span(rows.threads),
+            "minutes": cells.count(rows.seconds.sum() / 60),
+            "calibration, ms": cells.count(rows.calibration.median() * 1000),
+            "commit": results.commit(run),
         }
-        for (group, limit, threads), part in results.rows(run=run).groupby(
-            ["group", "time_limit", "threads"], sort=False
-        )
+        for run, rows in runs.items()
     ]
-    return Block(pd.DataFrame(lines))
+    return Block(pd.DataFrame(lines), " ".join(provenance(pd.concat(runs.values()))))
+
+
+def cold_start(results: Results) -> Block:
+    """This version's line of the study `cold_start`, which is its last, as a sentence."""
+    times = pd.read_csv(_study_file(results, "cold-start")).iloc[-1]
+    first, later, proof = map(cells.duration, times[["first_run", "later_run", "proof"]])
+    note = (
+        f"The command takes {first} s with an empty cache and {later} s with a filled one, of "
+        f"which the proof is {proof} s."
+    )
+    return Block(None, note)
 
 
 def study(results: Results, name: str, *columns: str) -> Block:
@@ -202,7 +197,3 @@ def _rounded(cell: str) -> str:
     if len(decimals) <= 4 or not (whole + decimals).isdecimal():
         return cell or cells.NONE
     return cells.amount(float(cell)) if int(whole) else f"{float(cell):.3g}"
-
-
-def _by_scope(means: pd.DataFrame) -> pd.DataFrame:
-    return means.sort_values("scope", key=lambda scopes: scopes.map(scope_order), kind="stable")

@@ -41,11 +41,15 @@ class Results:
     def has(self, run: str) -> bool:
         return (self.folder / run / RUNS).is_file()
 
-    def origin(self, run: str) -> str:
-        """A sentence that names a run's folder, and its commit if `commit.txt` there gives it."""
+    def commit(self, run: str) -> str:
+        """The commit that made a run, if `commit.txt` in its folder gives it."""
         path = self.folder / run / "commit.txt"
-        commit = f", made at commit {path.read_text('utf-8').strip()}" if path.is_file() else ""
-        return f"The rows are in results/{run}{commit}."
+        return path.read_text("utf-8").strip() if path.is_file() else ""
+
+    def origin(self, run: str) -> str:
+        """A sentence that names a run's folder and its commit."""
+        commit = self.commit(run)
+        return f"The rows are in results/{run}{commit and f', made at commit {commit}'}."
 
     def rows(
         self, instances: Sequence[str] | None = None, run: str = "full", **equal: str
