@@ -1,4 +1,4 @@
-"""`metrocrew best-known check` and `metrocrew best-known accept`."""
+"""`metrocrew best-known`, with `check`, `accept` and `submit`."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -19,6 +19,12 @@ Tables = Annotated[
     list[Path] | None,
     typer.Option("--table", metavar="FILE", help="An instance's file that the catalogue lacks."),
 ]
+Sources = Annotated[
+    list[Path], typer.Argument(metavar="SOURCE...", help="Results, certificates or run folders.")
+]
+Label = Annotated[str, typer.Option(metavar="TEXT", help="The method's name for readers.")]
+Authors = Annotated[str, typer.Option(metavar="TEXT", help="Who is to be credited.")]
+Paper = Annotated[str, typer.Option(metavar="TEXT", help="Such as a DOI.")]
 _FOLDER = Path("results/best-known")
 
 best_known = typer.Typer(
@@ -55,10 +61,7 @@ def check(
 
 @best_known.command()
 def accept(
-    sources: Annotated[
-        list[Path],
-        typer.Argument(metavar="SOURCE...", help="Results, certificates or run folders."),
-    ],
+    sources: Sources,
     folder: Folder = _FOLDER,
     data: Data = None,
     tables: Tables = None,
@@ -67,9 +70,9 @@ def accept(
         list[str] | None,
         typer.Option(metavar="METHOD", help="Keep this method's bounds too, as claims."),
     ] = None,
-    label: Annotated[str, typer.Option(metavar="TEXT", help="The method's name for readers.")] = "",
-    authors: Annotated[str, typer.Option(metavar="TEXT", help="Who is to be credited.")] = "",
-    paper: Annotated[str, typer.Option(metavar="TEXT", help="Such as a DOI.")] = "",
+    label: Label = "",
+    authors: Authors = "",
+    paper: Paper = "",
 ) -> None:
     """Store the schedules and bounds that improve on the records."""
     from ..benchmarks.best_known import Registry
@@ -81,13 +84,29 @@ def accept(
     _show([found for source in sources for found in accept_from(source)])
 
 
-def _show(findings: Sequence["Finding"]) -> Counter[str]:
+@best_known.command()
+def submit(
+    sources: Sources, authors: Authors, label: Label = "", paper: Paper = "", data: Data = None
+) -> None:
+    """Prepare a pull request: store what improves on the checkout's records, and its pages.
+
+    A schedule is checked, and a bound needs its certificate.
+    """
+    from ..benchmarks.best_known import submission
+
+    findings = submission.submit(sources, authors=authors, label=label, paper=paper, data=data)
+    _show(findings, submission.next_steps(findings))
+
+
+def _show(findings: Sequence["Finding"], closing: str = "") -> Counter[str]:
     """Print the findings, with the faults last. Any fault ends the command with exit code 1."""
     for found in sorted(findings, key=lambda found: found.kind == "fault"):
         kind = "FAULT" if found.kind == "fault" else found.kind
         typer.echo(f"{kind:<10}{found.instance}, {found.scope}: {found.message}")
     kinds: Counter[str] = Counter(found.kind for found in findings)
     typer.echo(", ".join(f"{n} {kind}" for kind, n in kinds.items()) or "Nothing was offered.")
+    if closing:
+        typer.echo(f"\n{closing}")
     if kinds["fault"]:
         raise typer.Exit(1)
     return kinds

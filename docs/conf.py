@@ -77,6 +77,7 @@ CONTENTS = {
         "docs/gate",
         "docs/instances",
         "docs/results",
+        "docs/records",
     ],
     "Reference": ["docs/api", "docs/references", "CHANGELOG", "CONTRIBUTING"],
 }

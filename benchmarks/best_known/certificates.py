@@ -1,6 +1,7 @@
 """The registry's certificates: one file beside a record, which proves its `certified` bound."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from ...problem.errors import warn
 from ...solving.certificates import certificate_bytes, write_certificate
 from ...verifier import Verification, verify
 from ...verifier.reading import MAX_BYTES, RefusalError, read_certificate
+from .offers import credit
 from .record import Record
 
 LARGE_BYTES = 1_000_000
@@ -29,7 +31,12 @@ def offered_certificate(path: Path) -> dict[str, Any] | None:
 
 
 def certified(
-    problem: Problem, old: Record, document: dict[str, Any], cost: float | None, folder: Path
+    problem: Problem,
+    old: Record,
+    document: dict[str, Any],
+    cost: float | None,
+    folder: Path,
+    credits: Mapping[str, str],
 ) -> tuple[Record, str]:
     """The record with an offered certificate, which is stored if it is the best; and any fault.
 
@@ -52,12 +59,13 @@ def certified(
     write_certificate(document, path)
     if path.stat().st_size > LARGE_BYTES:
         warn(f"{path} takes {path.stat().st_size / 1e6:.1f} MB. A shorter run gives a smaller one.")
-    if old.bound is not None and bound <= old.bound:
-        return replace(old, certified=bound), ""
     method = document.get("method")
     is_named = isinstance(method, str) and method.isprintable() and 0 < len(method) <= 200
-    by = {"method": method if is_named else "a certificate"}
-    return replace(old, certified=bound, bound=bound, bounded_by=by), ""
+    by = credit({"method": method if is_named else "a certificate"}, credits)
+    new = replace(old, certified=bound, certified_by=by)
+    if old.bound is not None and bound <= old.bound:
+        return new, ""
+    return replace(new, bound=bound, bounded_by=by), ""
 
 
 def certificate_faults(problem: Problem, record: Record, folder: Path) -> list[str]:

@@ -1,11 +1,12 @@
-"""What a result file or a run folder offers to the registry."""
+"""What a result, its file or a run folder offers to the registry."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ...problem.answers.result import parse_document
+from ...problem.answers.result import Result, parse_document
 from ...problem.files.text import read_text
 from ..store.reading import read_result, read_rows
 from .record import Record, record_of
@@ -18,11 +19,15 @@ _PROVENANCE = (
 _ENDED_WELL = (None, "optimal", "feasible", "infeasible", "no_solution")
 
 
-def offer_of_file(path: Path) -> Record:
-    return _offer(parse_document(read_text(path), path), path)
+def offers_of(source: Path | Result) -> list[Record]:
+    if isinstance(source, Result):
+        return [_offer(parse_document(source.to_json(), "The result"), "The result")]
+    if source.is_dir():
+        return list(_offers_of_run(source))
+    return [_offer(parse_document(read_text(source), source), source)]
 
 
-def offers_of_run(folder: Path) -> Iterator[Record]:
+def _offers_of_run(folder: Path) -> Iterator[Record]:
     """An offer for each row with a schedule or a bound. Trust goes by `method`, not `label`."""
     for row in read_rows(folder):
         named = {"method": row["solver"] or row["method"], "cpu": row["cpu"]}
@@ -34,12 +39,18 @@ def offers_of_run(folder: Path) -> Iterator[Record]:
 
 
 def credited(offer: Record, given: Mapping[str, str]) -> Record:
-    """An offer with a `label`, `authors` or a `paper` for both its schedule and its bound."""
-    found_by, bounded_by = ({**(run or {}), **given} for run in (offer.found_by, offer.bounded_by))
+    """An offer with the same credits for its schedule and its bound."""
+    found_by, bounded_by = (credit(run, given) for run in (offer.found_by, offer.bounded_by))
     return replace(offer, found_by=found_by, bounded_by=bounded_by)
 
 
-def _offer(document: Mapping[str, Any], source: Path) -> Record:
+def credit(run: Mapping[str, Any] | None, given: Mapping[str, str]) -> dict[str, Any]:
+    """A run with a `label`, `authors` or a `paper`, and with today's `date` unless it has one."""
+    named = {**(run or {}), **given}
+    return {"date": datetime.now(UTC).date().isoformat()} | named
+
+
+def _offer(document: Mapping[str, Any], source: object) -> Record:
     """A run that was stopped or died may offer a schedule, which can be checked, and no bound."""
     record = record_of(document, source)
     run = {key: document[key] for key in _PROVENANCE if document.get(key) not in (None, "", {})}

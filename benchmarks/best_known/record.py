@@ -22,6 +22,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "found_by": (dict,),
     "bounded_by": (dict,),
 }
+_MOST_CREDIT = 200
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Record:
     bounded_by: Mapping[str, Any] | None = None
     certified: float | None = None
     """The bound that the record's certificate proves. Any part of `bound` above it is a claim."""
+    certified_by: Mapping[str, Any] | None = None
+    """Who gave the certificate, which may prove a bound that another had claimed."""
 
     @property
     def claim(self) -> str:
@@ -59,6 +62,7 @@ class Record:
         document |= {"bound": None, "infeasible": True} if infeasible else {}
         if self.certified is not None:
             document["certified"] = "infeasible" if self.certified == math.inf else self.certified
+            document |= {"certified_by": self.certified_by} if self.certified_by else {}
         document[solution_key(self.scope)] = self.solution
         write_file(self.path(folder), readable_json(document))
 
@@ -70,7 +74,16 @@ def read_record(path: Path) -> Record:
         certified = math.inf
     elif certified is not None and not (type(certified) in (int, float) and abs(certified) < 1e300):
         raise InputError(f'{path}: "certified" cannot be {certified!r:.40}. Correct it.')
-    return replace(record_of(document, path), certified=certified)
+    if not isinstance(by := document.get("certified_by"), dict | None):
+        raise InputError(f'{path}: "certified_by" cannot be {by!r:.40}. Correct it.')
+    return replace(record_of(document, path), certified=certified, certified_by=by)
+
+
+def credit_text(run: Mapping[str, Any] | None, key: str) -> str:
+    """A part of a credit as one short line for readers, whatever a submitted file holds there."""
+    text = "".join(c if c.isprintable() else " " for c in str((run or {}).get(key) or ""))
+    text = " ".join(text.split())
+    return text if len(text) <= _MOST_CREDIT else f"{text[: _MOST_CREDIT - 1]}…"
 
 
 def record_of(document: Mapping[str, Any], source: object) -> Record:

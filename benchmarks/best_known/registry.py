@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 
 from ...problem import InputError, Instance, Problem, catalogue
 from ...problem.answers.judge import BOUND_TOLERANCE, COST_TOLERANCE
-from ...problem.answers.result import number
+from ...problem.answers.result import Result, number
 from ...problem.loading import load_problem, load_source
 from .certificates import certificate_faults, certified, offered_certificate
-from .offers import credited, offer_of_file, offers_of_run
+from .offers import credited, offers_of
 from .record import Record, read_record, record_of
 from .shipping import ship_values
 
@@ -59,7 +59,9 @@ class Registry:
 
         self._load = load
 
-    def check(self, *, certificates: bool = True) -> list[Finding]:
+    def check(
+        self, *, certificates: bool = True, instances: Container[str] | None = None
+    ) -> list[Finding]:
         """Judge every record afresh. One whose instance is not at hand is `skipped`.
 
         A `sound` record has a legal schedule, and a bound that no schedule refutes. Its message
@@ -68,6 +70,7 @@ class Registry:
         Args:
             certificates: With False the certificates are not verified, which saves most of the
                 time, and every bound is then called a claim.
+            instances: The names of those whose records are judged. The default is all.
         """
         paths = sorted(self.folder.glob("*.json"))
         if not paths:
@@ -75,6 +78,8 @@ class Registry:
         findings = []
         for path in paths:
             record = read_record(path)
+            if instances is not None and record.instance not in instances:
+                continue
             kind: Kind
             try:
                 problem = self._problem(record)
@@ -91,9 +96,10 @@ class Registry:
 
     def accept(
         self,
-        source: str | Path,
+        source: str | Path | Result,
         *,
         trust: Sequence[str] = (),
+        claims: bool = True,
         label: str = "",
         authors: str = "",
         paper: str = "",
@@ -101,8 +107,9 @@ class Registry:
         """Keep what improves on the records.
 
         Args:
-            source: A result's JSON, a certificate, or a run folder.
+            source: A result or its JSON file, a certificate, or a run folder.
             trust: Methods whose bounds are kept as claims, beside the built-in exact methods.
+            claims: With False a bound gets in only by a certificate, whatever its method.
             label: The method's name for readers, in place of the label that its suite gave it.
             authors: Who is to be credited with what is kept.
             paper: Where the method is described, such as a DOI.
@@ -113,12 +120,13 @@ class Registry:
         Raises:
             InputError: If the source cannot be read, or a single result is for another problem.
         """
-        source = Path(source)
+        source = source if isinstance(source, Result) else Path(source)
+        is_run = isinstance(source, Path) and source.is_dir()
         credits = {"label": label, "authors": authors, "paper": paper}
         credits = {key: " ".join(text.split()) for key, text in credits.items() if text.strip()}
-        if not source.is_dir() and (document := offered_certificate(source)) is not None:
+        if isinstance(source, Path) and not is_run and (document := offered_certificate(source)):
             return [self._certify(document, source, credits)]
-        offers = list(offers_of_run(source)) if source.is_dir() else [offer_of_file(source)]
+        offers = offers_of(source)
         grouped = defaultdict(list)
         for offer in sorted(offers, key=lambda o: (o.instance, o.scope)):  # duties before joint
             grouped[offer.instance, offer.scope, offer.fingerprint].append(credited(offer, credits))
@@ -132,11 +140,12 @@ class Registry:
                         "Give the variant a name and a piece table of its own."
                     )
             except InputError as error:
-                if not source.is_dir():
-                    raise InputError(f"{source}: {error}") from None
+                if not is_run:
+                    name = source if isinstance(source, Path) else f"The result for {instance}"
+                    raise InputError(f"{name}: {error}") from None
                 findings.append(Finding(instance, scope, "skipped", str(error)))
                 continue
-            findings += self._update(problem, own, (*TRUSTED, *trust))
+            findings += self._update(problem, own, (*TRUSTED, *trust) if claims else ())
             if scope == "duties" and (joint := self._stored(instance, "joint")):
                 followed = self._update(self._problem(joint), [], ())
                 findings += [finding for finding in followed if finding.kind != "unchanged"]
@@ -153,14 +162,13 @@ class Registry:
         old = self._current(problem)
         costs = [r.cost for r in [old, *self._also_joint(problem)] if r.cost is not None]
         kind: Kind
-        new, fault = certified(problem, old, document, min(costs, default=None), self.folder)
+        cost = min(costs, default=None)
+        new, fault = certified(problem, old, document, cost, self.folder, credits)
         if fault:
             kind, message = "fault", fault
         elif new == old:
             kind, message = "unchanged", _state(old)
         else:
-            if new.bound != old.bound:
-                new = replace(new, bounded_by=credited(new, credits).bounded_by)
             new.write(self.folder)
             ship_values(self.folder)
             kind, message = "improved", f"{_state(new)} (was {_state(old)})"
@@ -194,7 +202,7 @@ class Registry:
         if _contradicts(problem, new.bound, new.cost):
             notes.append(("fault", f"Removed: {_contradiction(new, new.cost)}"))
             kept = None if _contradicts(problem, new.certified, new.cost) else new.certified
-            by = None if kept is None else {"method": "a certificate"}
+            by = None if kept is None else new.certified_by or {"method": "a certificate"}
             new = replace(new, bound=kept, bounded_by=by, certified=kept)
         for offer in believed:
             bound = _whole(problem, offer.bound)
@@ -205,9 +213,8 @@ class Registry:
             elif not offer.fingerprint:
                 notes.append(("skipped", f"Left out: {offer.claim} comes with no fingerprint."))
             elif (offer.bounded_by or {}).get("method") not in trusted:
-                notes.append(
-                    ("skipped", f"Left out: {offer.claim} needs a certificate, or --trust METHOD.")
-                )
+                needed = "a certificate" + ", or --trust METHOD" * bool(trusted)
+                notes.append(("skipped", f"Left out: {offer.claim} needs {needed}."))
             else:
                 new = replace(new, bound=bound, bounded_by=offer.bounded_by)
         if new == old:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...problem.answers.best_known import COLUMNS, VALUES
 from ...problem.atomic import write_file
-from .record import read_record
+from .record import credit_text, read_record
 
 OWN_REGISTRY = VALUES.parents[2] / "results" / "best-known"
 """The registry beside this source. An installed package has none."""
@@ -23,7 +23,7 @@ def values_text(registry: Path) -> str:
         problem = record.instance, record.scope, record.fingerprint
         proof = ", bound certified" if record.certified == record.bound else ", bound not certified"
         credit = "metrocrew's registry" + proof * (record.bound is not None)
-        if authors := (record.found_by or {}).get("authors"):
+        if authors := credit_text(record.found_by, "authors"):
             credit = f"schedule by {authors}, in {credit}"
         writer.writerow([*problem, record.cost, bound, credit])
     return text.getvalue()

@@ -8,7 +8,7 @@ from .result import Result, number
 
 SUBMITTING = (
     "To submit it, save it as JSON (`solve --out FILE.json`, or the run's folder), give that to "
-    "`metrocrew best-known accept` in a checkout of metrocrew, and send the changed files as a "
+    "`metrocrew best-known submit` in a checkout of metrocrew, and send the changed files as a "
     "pull request."
 )
 

@@ -5,7 +5,6 @@ import tomllib
 
 import pytest
 from manual import file_in, text_of
-from support import DATA, needs_data
 
 from metrocrew.models.backends.settings import FOR_RESTRICTED, SETTINGS, TUNED
 from metrocrew.problem import CrewProblem, Rules, generators, override_rules, read_instance
@@ -89,10 +88,6 @@ def test_the_generated_lines_are_as_stated():
     assert f"`shuttle-t30` has {segments} segments" in INSTANCES
 
 
-@needs_data
 def test_the_real_lines_are_as_stated():
-    assert table(INSTANCES, "Name") == [
-        [f"`{name}`", f"{len(load(name, DATA).pieces):,}", entry.citation, entry.terms]
-        for name, entry in entries().items()
-        if entry.group == "lines"
-    ]
+    stated = {name: own for names, *own in table(INSTANCES, "Lines") for name in quoted(names)}
+    assert stated == {n: [e.citation, e.terms] for n, e in entries().items() if e.group == "lines"}

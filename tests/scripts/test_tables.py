@@ -59,8 +59,6 @@ def fill(tmp_path):
         store(tmp_path / "results" / run, ROWS)
     (tmp_path / "results/full/commit.txt").write_text("abc1234\n")
     store(tmp_path / "results/agreements", AGREED)
-    paid = row("canberra+pay", "colgen", 90, 85, 20, **EXACT)
-    store(tmp_path / "results/metro-v1", [row("canberra", "colgen", 40, 40, **EXACT), paid])
     (tmp_path / "results/studies").mkdir()
     (tmp_path / "results/studies/s.csv").write_text(
         "name,a_b,c\n<b>,12.345678,\n007,0.000123456,x\n"
@@ -104,7 +102,6 @@ def fill(tmp_path):
         ("loss", "| hyderabad-red | 200 | 150 to 170 |"),
         ("or-library", "| Beasley and Cao | colgen | 60 | 1 | 2 of 2 | 1.00 | 3.00 |"),
         ("or-library", "| 0 of 1 | 60.0 | 60.0 |"),
-        ("benchmark-set", "| canberra | tuning | 425 | 40 | 85 to 90 |"),
         ("setup", "| full | 31 | 1 | 1 to 2 | 2 to 600 | 1 to 2 |"),
         ("setup", "| abc1234 |\n\n"),
         ("agreements", "--- |\n| bart-blue+a19 | – | 1 driver |"),

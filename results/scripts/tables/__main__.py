@@ -1,4 +1,4 @@
-"""`python -m results.scripts.tables [ROOT] [--check]`."""
+"""`python -m results.scripts.tables [ROOT] [--check] [--no-pictures]`."""
 
 import argparse
 import sys
@@ -17,6 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Rewrite the docs' marked tables from results/.")
     parser.add_argument("root", nargs="?", type=Path, default=Path(), help="the checkout")
     parser.add_argument("--check", action="store_true", help="write nothing; exit 1 if stale")
+    parser.add_argument("--no-pictures", action="store_true", help="leave the pictures as they are")
     arguments = parser.parse_args()
     results = Results(arguments.root / "results")
     try:
@@ -27,7 +28,7 @@ def main() -> None:
             print(f"{'stale' if arguments.check else 'rewritten'}: {path}")
             if not arguments.check:
                 write_file(path, text)
-        if not arguments.check:
+        if not (arguments.check or arguments.no_pictures):
             for draw in (draw_schedule, draw_headline):
                 print(f"drawn: {draw(results, arguments.root / 'docs')}")
     except Unpublished as lack:

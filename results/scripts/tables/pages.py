@@ -14,7 +14,6 @@ from metrocrew.problem import InputError
 
 from . import (
     agreements,
-    benchmark_set,
     bus_drivers,
     certified,
     delhi,
@@ -22,15 +21,15 @@ from . import (
     long,
     paper,
     published,
+    records,
 )
 from .results import Block, Results, Unpublished
 
 log = logging.getLogger(__name__)
 
-TABLES: dict[str, Callable[..., Block]] = {
+TABLES: dict[str, Callable[..., Block | str]] = {
     "agreements": agreements.agreements,
     "answer": headline.answer,
-    "benchmark-set": benchmark_set.benchmark_set,
     "bus-drivers": bus_drivers.bus_drivers,
     "bus-drivers-sentence": bus_drivers.sentence,
     "certified": certified.certified,
@@ -44,13 +43,17 @@ TABLES: dict[str, Callable[..., Block]] = {
     "or-library": published.or_library,
     "paper-conclusions": paper.conclusions,
     "paper-figures": paper.figures,
+    "records": records.records,
     "scale": published.scale,
     "setup": published.setup,
     "speed": published.speed,
     "study": published.study,
     "tuning": published.tuning,
 }
-"""Each takes the results and the marker's arguments, and says in its docstring what it shows."""
+"""Each takes the results and the marker's arguments, and says in its docstring what it shows.
+
+One that gives a `str` has written the Markdown itself.
+"""
 
 UNPUBLISHED = "*No such measurement is published.*"
 
@@ -97,6 +100,9 @@ def _body(marker: str, results: Results) -> str:
     except TypeError as error:
         taken = list(inspect.signature(TABLES[name]).parameters)[1:]
         raise InputError(f"{error}. It takes {', '.join(taken) or 'none'}.") from None
-    text, note = TABLES[name](results, *arguments)
+    block = TABLES[name](results, *arguments)
+    if isinstance(block, str):
+        return block
+    text, note = block
     blocks = [] if text is None else [markdown_table(text)]
     return "\n\n".join([*blocks, markdown_text(note)] if note else blocks)

@@ -1,6 +1,7 @@
 import json
 import shutil
 from functools import cache
+from unittest.mock import ANY
 
 import pytest
 from rows import row, store
@@ -15,6 +16,10 @@ from metrocrew.problem import Context
 
 NAME = "small-01-plain"
 OPTIMUM = OPTIMA[NAME, "duties"]
+
+
+def dated(**credit):
+    return credit | {"date": ANY}
 
 
 @cache
@@ -62,8 +67,8 @@ def test_schedule_and_bound_improve_apart_and_never_worsen(accept, command, stor
     record = stored()
     assert (record["duties"], record["cost"]) == (result()["duties"], result()["cost"])
     assert record["bound"] == pytest.approx(OPTIMUM)
-    assert record["found_by"] == {"method": "mine"}
-    assert record["bounded_by"] == {"method": "cpsat", "seed": 4}
+    assert record["found_by"] == dated(method="mine")
+    assert record["bounded_by"] == dated(method="cpsat", seed=4)
     assert command("check").exit_code == 0
 
 
@@ -110,7 +115,7 @@ def test_a_bound_without_standing_is_left_out(accept, stored, changes):
 
 def test_a_method_can_be_trusted(accept, stored):
     accept(result(bound=10, method="mine"), "--trust", "mine")
-    assert (stored()["bound"], stored()["bounded_by"]) == (10, {"method": "mine"})
+    assert (stored()["bound"], stored()["bounded_by"]) == (10, dated(method="mine"))
 
 
 @pytest.mark.parametrize(
@@ -150,7 +155,7 @@ def test_a_record_credits_whoever_improved_it_and_a_label_earns_no_trust(accept,
     assert accept(result(method="lgcg.py:method", bound=5), *credit).exit_code == 0
     accept(result(poor=True, bound=3), "--authors", "Team B")
     named = {"label": "colgen", "authors": "Team A", "paper": "doi:10.0/a"}
-    assert stored()["found_by"] == {"method": "lgcg.py:method", **named}
+    assert stored()["found_by"] == dated(method="lgcg.py:method", **named)
     assert (stored()["bound"], stored()["bounded_by"]["authors"]) == (3, "Team B")
     assert "schedule by Team A" in values_text(tmp_path / "best")
 
@@ -215,7 +220,7 @@ def test_a_certificate_is_taken_from_anyone(accept, command, stored, certificate
     assert "certified bound 10 " in accept(certificate | {"bound": 10}).stdout
     assert "1 improved" in accept(certificate).stdout
     assert "1 unchanged" in accept(certificate | {"bound": 20}).stdout
-    assert (stored()["certified"], stored()["bounded_by"]) == (OPTIMUM, {"method": "a stranger"})
+    assert (stored()["certified"], stored()["bounded_by"]) == (OPTIMUM, dated(method="a stranger"))
     command("accept", tmp_path / "result.json")
     assert f"optimum {OPTIMUM:g}, certified" in command("check").stdout
     assert "optimum" not in command("check", "--skip-certificates").stdout
@@ -241,3 +246,15 @@ def test_a_forged_certification_is_a_fault(accept, command, stored, certificate,
         path.unlink()
     for done in (command("check"), accept(result(poor=True))):
         assert done.exit_code and "optimum" not in done.stdout
+
+
+def test_a_certificate_of_anothers_claim_is_credited_apart(accept, stored, certificate):
+    accept(result(bound=OPTIMUM), "--authors", "Team A")
+    accept(certificate, "--authors", "Team B")
+    assert stored()["bounded_by"]["authors"] == "Team A"
+    assert stored()["certified_by"] == dated(method="a stranger", authors="Team B")
+
+
+def test_a_record_from_another_registry_keeps_its_date(accept, stored):
+    accept(result(found_by={"method": "old", "date": "2020-02-02"}))
+    assert stored()["found_by"] == {"method": "old", "date": "2020-02-02"}

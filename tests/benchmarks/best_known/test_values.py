@@ -93,7 +93,7 @@ def test_solve_and_run_show_the_excess(plug_in, tmp_path):
 def test_run_announces_a_better_schedule(plug_in, tmp_path, installed):
     installed(f"{CASE},duties,{FINGERPRINT},1e9,,ours")
     ran = command("run", write_suite(tmp_path, [f"{plug_in}:alone"]), "--no-report")
-    assert "Better than the best known" in ran.stdout and "best-known accept" in ran.stdout
+    assert "Better than the best known" in ran.stdout and "best-known submit" in ran.stdout
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_a_better_schedule_is_announced(installed):
     installed("line,duties,f,100,90,ours")
     first, second = standing(result(95))
     assert first == "best known 100 (bound 90; ours)  excess -5.00%"
-    assert "best-known accept" in second
+    assert "best-known submit" in second
     assert len(standing(result(100))) == 1
 
 
