@@ -2,7 +2,8 @@
 
     python -m results.scripts.ablation OUT.csv [DATA]
 
-Each run has one thread and a work limit, so it repeats, and two can be made at once.
+Each run has one thread and a work limit, so it repeats, and two can be made at once. The
+schedules are offered to the registry.
 """
 
 import sys
@@ -13,9 +14,12 @@ from typing import Any
 
 import pandas as pd
 
+from metrocrew.problem.answers.result import Result
 from metrocrew.problem.atomic import write_file
 from metrocrew.problem.loading import load_problem
 from metrocrew.solving.solve import solve
+
+from .offering import offer
 
 LINES = ("path-newark", "hyderabad-red")
 SEEDS = range(3)
@@ -31,19 +35,24 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 
-def measure(data: str | None, run: tuple[str, str, int]) -> dict[str, Any]:
+def measure(data: str | None, run: tuple[str, str, int]) -> Result:
     variant, line, seed = run
     problem = load_problem(line, "joint", data=data)
-    result = solve(
+    return solve(
         problem, method="colgen", time_limit=3600, threads=1, seed=seed, work_limit=WORK,
         options=VARIANTS[variant],
     )  # fmt: skip
-    return {"switched_off": variant, "line": line, "cost": result.cost, "bound": result.bound}
 
 
 def main(out: str, data: str | None = None) -> None:
+    planned = list(product(VARIANTS, LINES, SEEDS))
     with ProcessPoolExecutor(2) as pool:
-        runs = pd.DataFrame(pool.map(partial(measure, data), product(VARIANTS, LINES, SEEDS)))
+        results = list(pool.map(partial(measure, data), planned))
+    offer(results, data)
+    runs = pd.DataFrame(
+        {"switched_off": variant, "line": line, "cost": result.cost, "bound": result.bound}
+        for (variant, line, _), result in zip(planned, results, strict=True)
+    )
     table = runs.groupby(["line", "switched_off"], sort=False).agg(
         mean_cost=("cost", "mean"),
         least_cost=("cost", "min"),

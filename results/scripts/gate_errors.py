@@ -26,6 +26,8 @@ from metrocrew.problem.atomic import write_file
 from metrocrew.problem.loading import load_problem
 from metrocrew.solving.solve import solve
 
+from .offering import offer
+
 WORSE = 1.02
 """The worse heuristic is the same one with every cost multiplied by this."""
 
@@ -39,10 +41,11 @@ def measured_costs(path: Path, seeds: int, data: Path | None) -> pd.DataFrame:
         lines = [e.name for e in catalogue.entries().values() if e.group in ("bundled", "lines")]
         problems = [load_problem(name, "duties", data=data) for name in lines]
         for seed in range(len(costs), seeds):
-            results = (
+            results = [
                 solve(each, method="dpso", options={"rounds": 1}, seed=seed, threads=1)
                 for each in problems
-            )
+            ]
+            offer(results, data)
             line = pd.DataFrame({result.instance: [result.cost] for result in results}, [seed])
             costs = pd.concat([costs, line]) if seed else line
             text = costs.round(4).to_csv(index_label="seed", lineterminator="\n")
