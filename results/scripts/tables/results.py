@@ -46,11 +46,6 @@ class Results:
         path = self.folder / run / "commit.txt"
         return path.read_text("utf-8").strip() if path.is_file() else ""
 
-    def origin(self, run: str) -> str:
-        """A sentence that names a run's folder and its commit."""
-        commit = self.commit(run)
-        return f"The rows are in results/{run}{commit and f', made at commit {commit}'}."
-
     def rows(
         self, instances: Sequence[str] | None = None, run: str = "full", **equal: str
     ) -> pd.DataFrame:
