@@ -12,6 +12,7 @@ from ..problem import Context, Problem, SppProblem
 from ..problem.kinds import BUILT_IN, kind_named
 from .backends import start_backend
 from .colgen import colgen
+from .colgen.master.pdhg import warm_up_lanes
 
 _taken: set[tuple[object, ...]] = set()
 
@@ -71,5 +72,7 @@ def _list_columns(tiny: Problem) -> None:
 def _branch_and_price(tiny: Problem) -> None:
     colgen(tiny, Context(tiny, time_limit=600, options={"max_columns": 0}))
     _once(_list_columns, tiny)
+    if tiny.formulation().items_overlap:
+        warm_up_lanes()
     # HiGHS keeps its threads, and runs cannot be forked from a process that has any.
     highspy.Highs.resetGlobalScheduler(True)

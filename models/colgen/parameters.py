@@ -11,6 +11,7 @@ from typing import Any
 
 from ...problem import InputError
 
+_GROUPS = ("master", "separation", "tree", "primal")
 _SHARES = ("smoothing", "pricing_accuracy", "plunge_gap", "sub_mip_share", "root_tolerance")
 _POSITIVE = ("pricing_accuracy", "dive_rounds", "lns_nodes", "cuts_per_round")
 
@@ -59,11 +60,13 @@ class CutParameters:
 class TreeParameters:
     """Branching, node selection, and closing nodes by enumeration."""
 
+    max_nodes: int = 0
+    """The run ends after about so many nodes, and with 1 after the root. With 0 it goes on."""
     strong_branching: bool = True
     """Whether candidates are tried before one is branched on."""
     simplex_candidates: int = 8
     """The candidates that strong branching tries on the simplex master."""
-    first_order_candidates: int = 8
+    first_order_candidates: int = 32
     """The candidates that it tries on the first-order master."""
     strong_pivots: int = 60
     """The dual simplex pivots for each child of a candidate."""
@@ -117,10 +120,15 @@ class ColgenParameters:
     separation: CutParameters = CutParameters()
     tree: TreeParameters = TreeParameters()
     primal: PrimalParameters = PrimalParameters()
+    is_heuristic: bool = False
+    """Whether pricing is hasty, and its columns are taken for the cheapest. Bounds are then only
+    estimates. It is no option, and only the search for solutions sets it."""
 
     def options(self) -> dict[str, Any]:
         """The value of every option."""
-        return {name: value for group in asdict(self).values() for name, value in group.items()}
+        return {
+            name: value for group in _GROUPS for name, value in asdict(getattr(self, group)).items()
+        }
 
     def with_options(self, **options: Any) -> "ColgenParameters":
         """The same, but for some options.
@@ -129,7 +137,8 @@ class ColgenParameters:
             InputError: If an option is out of its range.
         """
         groups = {}
-        for name, group in vars(self).items():
+        for name in _GROUPS:
+            group = getattr(self, name)
             own = {
                 field.name: _checked(field.name, field.type, options.pop(field.name))
                 for field in fields(group)
@@ -138,7 +147,7 @@ class ColgenParameters:
             groups[name] = replace(group, **own)
         if options:
             raise InputError(f"colgen has no option {next(iter(options))!r}.")
-        return ColgenParameters(**groups)
+        return replace(self, **groups)
 
 
 DEFAULTS = ColgenParameters()

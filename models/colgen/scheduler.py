@@ -13,6 +13,8 @@ from .tree.search import TreeSearch
 EARLY_NODES, EARLY_HEAD_START = 3, 5
 """Where there is a plan to choose, the first nodes fix the number of columns, which makes them
 better guides. Until so many are solved, the tree's head start may be so many times as long."""
+SLOW_ROOT = 2.0
+"""It is not, where the root alone takes more work than this."""
 LEAST_TREE_SHARE, MOST_ON_ONE_THREAD = 0.25, 0.5
 """The limits of the tree's share of the first thread."""
 MOST_ON_OTHER_THREADS = 0.75
@@ -93,7 +95,7 @@ class Scheduler:
 
     def _has_had_head_start(self) -> bool:
         search, work = self._search, self._head_start
-        is_early = search.tree is None or search.tree.nodes < EARLY_NODES
+        is_early = search.tree.nodes < EARLY_NODES if search.tree else self._work_alone < SLOW_ROOT
         if is_early and self._best.formulation.items_overlap:
             work *= EARLY_HEAD_START
         return search.has_guide and self._work_alone > work

@@ -95,19 +95,18 @@ class DutyFormulation(CrewFormulation):
         """The drivers that the peaks need, and those that the hours of driving do."""
         if not self.cost_floor or not self.items:
             return []
-        most, (starts, ends, drives, rest) = ceilings(self._rules), self._covered_times()
+        most, (starts, ends, drives, rests) = ceilings(self._rules), self._covered_times()
         driving = min(most.get(quantity, most["shift"]) for quantity in ("shift", "work", "drive"))
         signing = sum(int(self.table.records[key].min()) for key in ("signing_on", "signing_off"))
-        shares = (
-            by_peaks(starts, ends + rest, most["shift"] - signing + rest),
-            drives / max(1, driving),
-        )
-        return [self.cost_floor * share for share in shares]
+        span = most["shift"] - signing
+        peaks = [by_peaks(starts, ends + each, span + each.max()) for each in (rests, 0 * rests)]
+        return [self.cost_floor * share for share in (*peaks, drives / max(1, driving))]
 
-    def _covered_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-        """Each cover row's start, end and driving, and the least time between two in a duty."""
+    def _covered_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Each cover row's start, end and driving, and the least time from it to a duty's next."""
         table = self.table
-        return table.sign_on, table.sign_off, table.records["drive"], table.params.min_rest
+        rests = np.full(self.items, table.params.min_rest)
+        return table.sign_on, table.sign_off, table.records["drive"], rests
 
     def solution(self, columns: Columns) -> Solution:
         return schedule_solution([self.segments[i] for i in path] for path in columns.paths())

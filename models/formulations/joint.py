@@ -28,10 +28,13 @@ class JointFormulation(DutyFormulation):
     def _plan_rows(self) -> tuple[int, Rows]:
         return self._layer_1.covers, self._layer_1.rows
 
-    def _covered_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    def _covered_times(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """A rest follows each piece that no segment goes on from."""
         pieces = {piece.id: (piece.start, piece.end) for piece in self._instance.pieces}
         starts, ends = np.array([pieces[name] for name in self._instance.positions]).T
-        return starts, ends, ends - starts, 0
+        inner = {piece for segment in self.segments for piece in segment.pieces[:-1]}
+        is_last = np.array([name not in inner for name in self._instance.positions])
+        return starts, ends, ends - starts, self.table.params.min_rest * is_last
 
     def model(self, columns: Columns) -> Model:
         """The variables are x and then y. The rows are the links and then layer 1's."""

@@ -18,7 +18,7 @@ from .base import (
     may_follow,
 )
 
-_ITEMS_IN_A_UNIT_OF_WORK = 2.5e8
+ITEMS_IN_A_UNIT_OF_WORK = 2.5e8
 
 
 class ListPricer:
@@ -32,7 +32,7 @@ class ListPricer:
         reduced = reduced_costs(columns, prices, 0.0)
         least, chosen = np.zeros(len(prices.allowed)), np.full(len(prices.allowed), -1)
         _best_by_opening(columns.starts, columns.items, reduced, least, chosen)
-        work = len(columns.items) / _ITEMS_IN_A_UNIT_OF_WORK
+        work = len(columns.items) / ITEMS_IN_A_UNIT_OF_WORK
         return Priced(columns.take(chosen[chosen >= 0]), least, work)
 
     def below(self, prices: Prices, ceiling: float, limit: int, halt: np.ndarray) -> Columns | None:
@@ -62,6 +62,13 @@ def reduced_costs(columns: Columns, prices: Prices, ceiling: float = np.inf) -> 
         reduced,
     )
     return reduced
+
+
+def least_found(columns: Columns, prices: Prices) -> np.ndarray:
+    """For each item, the least reduced cost under 0 among those of the columns that it opens."""
+    least = np.zeros(len(prices.allowed))
+    np.minimum.at(least, columns.ends()[0], reduced_costs(columns, prices))
+    return least
 
 
 def permitted(columns: Columns, allowed: np.ndarray, links: FollowOns) -> np.ndarray:

@@ -331,6 +331,20 @@ def test_each_part_can_be_switched_off(part):
     assert with_it.details != without.details
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_run_ends_after_so_many_nodes(threads):
+    problem, optimum = CrewProblem(case(SMALL[2])), OPTIMA[SMALL[2], "joint"]
+    options = {"max_nodes": 1, "cuts": False, "max_columns": 0}
+    answer = colgen(problem, Context(problem, time_limit=600, threads=threads, options=options))
+    assert answer.details["nodes"] == 1
+    assert answer.details["root_bound"] - 1e-3 <= answer.bound < optimum
+
+
+def test_no_option_makes_the_bound_an_estimate():
+    with pytest.raises(InputError, match="no option"):
+        DEFAULTS.with_options(is_heuristic=True)
+
+
 def test_a_work_limit_gives_the_same_schedule_and_bound_however_slow_the_machine():
     problem = CrewProblem(generate("shuttle", 8, 1))
     settings = {"work_limit": 0.6, "seed": 3, "options": {"head_start": 0.02}}

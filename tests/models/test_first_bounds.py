@@ -54,8 +54,9 @@ def test_counting_and_sharpening_claim_only_what_every_column_keeps():
 
 @needs_data
 @pytest.mark.parametrize(("name", "drivers"), [("small", 8), ("medium", 29), ("large", 135)])
-def test_the_peaks_prove_the_fewest_drivers_of_or_tools_example(name, drivers):
-    formulation = mc.load_problem(DATA / f"or-tools-example/{name}.csv", "duties").formulation()
+@pytest.mark.parametrize("scope", ["duties", "joint"])
+def test_the_peaks_prove_the_fewest_drivers_of_or_tools_example(name, drivers, scope):
+    formulation = mc.load_problem(DATA / f"or-tools-example/{name}.csv", scope).formulation()
     assert by_counting(formulation).bound == pytest.approx(60 * drivers)
 
 

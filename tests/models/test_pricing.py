@@ -112,6 +112,8 @@ def test_pricing_agrees_with_brute_force(kind, seed, monkeypatch):
             assert set(found) == set(np.flatnonzero(least))
             assert (priced.least <= least + 1e-6).all()
             assert all(value <= accuracy * priced.least[i] + 1e-6 for i, value in found.items())
+        for hasty in 0.25, 0.1:
+            assert (pricer.cheapest(prices, hasty, GO).least <= least + 1e-6).all()
         within = as_dict(pricer.below(prices, ceiling, len(duties), GO))
         assert within == {path: duties[path] for path in reduced if reduced[path] < ceiling}
     halted = formulation.pricer.cheapest(prices, 1.0, ~GO)

@@ -44,7 +44,7 @@ def checked_cost(problem, best):
     return problem.check(best.formulation.solution(best.columns)).cost
 
 
-@pytest.mark.parametrize("dive", [ON_ITEMS, ON_RELIEFS], ids=["items", "reliefs"])
+@pytest.mark.parametrize("dive", [ON_ITEMS, *ON_RELIEFS], ids=["items", "firm", "gentle"])
 @pytest.mark.parametrize("name", SMALL[:5])
 def test_a_dive_ends_with_one_legal_plan(name, dive):
     guide, repair = at_the_root(CrewProblem(case(name)))
@@ -84,7 +84,7 @@ def test_either_walk_brings_a_poor_schedule_near_the_optimum_and_raises_no_bound
     start = colgen(on_basic_plan, Context(on_basic_plan, work_limit=30)).solution
     repair.best.offer(repair.root.formulation.columns(start))
     before, operator = repair.best.cost / problem.scale, getattr(PlanWalks(guide, repair), walk)
-    finish(operator(Operator(operator)))
+    finish(operator(Operator(operator, size=repair.params.primal.plan_moves)))
     assert optimum <= checked_cost(problem, repair.best) < (optimum + before) / 2
     assert repair.best.bound == 0
 

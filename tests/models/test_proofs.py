@@ -24,9 +24,11 @@ from metrocrew.models.colgen.master import simplex
 from metrocrew.models.colgen.master.base import Relaxation
 from metrocrew.models.colgen.master.first_order import FirstOrderMaster
 from metrocrew.models.colgen.master.rows import MasterRows
+from metrocrew.models.colgen.master.sharpening import charged
 from metrocrew.models.colgen.master.simplex import SimplexMaster
 from metrocrew.models.colgen.node import COLUMN_COUNT, Node
 from metrocrew.models.colgen.parameters import DEFAULTS
+from metrocrew.models.colgen.tree import branch_and_bound
 from metrocrew.models.colgen.tree.branching import COUNT, FOLLOW_ON, RELIEF, Candidate
 from metrocrew.models.colgen.tree.search import TreeSearch
 from metrocrew.models.duals import Pricer
@@ -210,6 +212,19 @@ def test_no_step_of_a_tree_loses_the_optimum(way, audit, pausing):
     assert events <= audit.seen.keys()
 
 
+@pytest.mark.parametrize(("limit", "way"), [("STALLED", "cuts"), ("FAR", "first order")])
+def test_giving_up_on_cuts_or_on_first_order_steps_loses_nothing(limit, way, audit, monkeypatch):
+    """Here every round of cuts is rolled back, or every node passes to the simplex method."""
+    monkeypatch.setattr(branch_and_bound, limit, -1e6)
+    problems, options, _ = WAYS[way]
+    for case in (known(*name) for name in problems):
+        search = audit.search(case, best := Withheld(case), BARE | options)
+        assert best.bound == case.optimum
+        rows = search.tree._top_master.rows
+        assert np.isinf(rows.upper[rows.is_cut]).all()
+    assert audit.seen["cut"] if way == "cuts" else not audit.seen[FirstOrderMaster]
+
+
 @pytest.mark.parametrize("way", ["long plunges", "enumeration", "first order", "sub-MIPs"])
 def test_a_tree_alone_finds_and_proves_the_optimum(way, audit):
     problems, options, _ = WAYS[way]
@@ -270,6 +285,26 @@ def test_any_duals_give_a_bound_that_holds(name):
             assert math.isfinite(proof.bound)
             assert_duals_hold(case, master, node, proof)
             assert master.rounded_up(proof.bound) <= case.optimum
+            row = master.rows.positions[MasterRows.count_key(COLUMN_COUNT)]
+            assert_duals_hold(case, master, node, charged(node, limits, proof, row))
+
+
+@pytest.mark.parametrize("name", BRANCHED[::2], ids=str)
+def test_the_simplex_method_reaches_the_same_value_from_any_duals(name):
+    case, rng = known(*name), np.random.default_rng(0)
+    count = len(case.solutions[0])
+    node = Node.root(case.formulation).limiting(COLUMN_COUNT, count, count + 1)
+    solved = SimplexMaster(node, DEFAULTS, Budget()).relax(
+        node, Relaxation.initial(case.formulation), math.inf
+    )
+    for noise in (0, 0.3, 100):
+        values = solved.latest.values
+        values = values + noise * np.abs(values).mean() * rng.normal(size=len(values))
+        start = solved._replace(latest=solved.latest._replace(values=values))
+        master = SimplexMaster(node, DEFAULTS, Budget())
+        again = master.relax(node, start, math.inf)
+        assert again.value == pytest.approx(again.primal @ again.columns.costs)
+        assert master.rounded_up(again.duals.bound) == master.rounded_up(solved.duals.bound)
 
 
 @pytest.mark.parametrize("name", [("knotty", 0), ("joint", 5)], ids=str)

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...formulations import Formulation
 from ...partition import Columns
 from ...pricing.base import Priced, Pricer, Prices
+from ...pricing.listed import least_found
 from ..budget import Budget
 from ..node import Node
 from ..parameters import ColgenParameters
@@ -17,6 +19,8 @@ from .rows import MasterRows
 
 GREATEST_BIG_M = 1e13
 BIG_M_GROWTH = 8
+HASTY = 0.25
+"""The accuracy of pricing that is only for columns. Its bound may be worthless."""
 
 
 class Duals(NamedTuple):
@@ -56,6 +60,8 @@ class Relaxation(NamedTuple):
     """The duals to go on from."""
     is_paused: bool = False
     """Whether the master has only paused, and should be given this relaxation to go on with."""
+    infeasibility: float = 0.0
+    """The sum of the rows' violations, where the LP was solved only roughly."""
 
     @classmethod
     def initial(cls, formulation: Formulation) -> "Relaxation":
@@ -147,13 +153,21 @@ class RestrictedMaster(ABC):
         self.rows += rows
         assert len(self.rows.positions) == len(self.rows)
 
+    def release_rows(self, keys: np.ndarray) -> None:
+        """Take away the upper limits of some rows."""
+        upper = np.where(np.isin(self.rows.keys, keys), np.inf, self.rows.upper)
+        self.rows = replace(self.rows, upper=upper)
+
     def prices(self, node: Node, duals: np.ndarray) -> Prices:
         return self.rows.prices(duals, node.allowed, node.links)
 
     def search(self, prices: Prices, accuracy: float | None = None) -> Priced:
         """Solve the pricing problem, and count its work."""
+        accuracy = HASTY if self.params.is_heuristic else accuracy
         accuracy = accuracy or self.params.master.pricing_accuracy
         priced = self.pricer.cheapest(prices, accuracy, self.budget.checked_halt())
+        if self.params.is_heuristic:
+            priced = priced._replace(least=least_found(priced.columns, prices))
         self.budget.spend(3e-4 + priced.work)
         self.budget.count(columns=len(priced.columns))
         return priced

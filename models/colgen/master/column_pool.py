@@ -9,12 +9,15 @@ from ...pricing.base import Prices
 from ...pricing.listed import ListPricer
 from ..budget import Budget
 
+COLUMNS_A_ROW = 50
+"""With more for each cover row, a search of the pool costs more time than it saves."""
+
 
 class ColumnPool:
-    """The `capacity` columns that pricing has found most recently."""
+    """The columns that pricing has found most recently, at most `capacity`."""
 
-    def __init__(self, capacity: int, budget: Budget) -> None:
-        self._capacity, self._budget = capacity, budget
+    def __init__(self, capacity: int, covers: int, budget: Budget) -> None:
+        self._capacity, self._budget = min(capacity, COLUMNS_A_ROW * (covers + 50)), budget
         self._columns = Columns.of([], [])
         self._waiting: list[Columns] = []
         self._lock = threading.Lock()

@@ -8,25 +8,31 @@ import numpy as np
 
 from ...partition import Columns
 from ...pricing.base import HELD
-from ...pricing.listed import permitted, reduced_costs
+from ...pricing.listed import least_found, permitted, reduced_costs
 from ..budget import Budget
-from ..node import Node
+from ..node import COLUMN_COUNT, Node
 from ..parameters import ColgenParameters
-from .base import BIG_M_GROWTH, GREATEST_BIG_M, Duals, Relaxation, RestrictedMaster
-from .bound import RowLimits
+from .base import BIG_M_GROWTH, GREATEST_BIG_M, HASTY, Duals, Relaxation, RestrictedMaster
+from .bound import RowLimits, lagrangian_bound
 from .column_pool import ColumnPool
-from .pdhg import Lp, pdhg
+from .pdhg import Lp, pdhg, pdhg_values
 from .rows import MasterRows, coefficients, item_usage
+from .sharpening import charged
 from .simplex import SimplexMaster
 
 NODE_WEIGHTS = np.geomspace(4, 0.2, 16)
 """The primal weight in each round of a node, as a multiple of `dual_scale`."""
 NODE_STEPS, FAR_STEPS = 80, 200
 """The PDHG steps in a round from a nearby start, and from a distant one."""
-BARRED = 1e30
+TRIAL_STEPS, TRIAL_WEIGHTS = 180, (40.0, 3.0)
+"""The steps of strong branching, and its weight for a child that limits a count, and any other."""
+BARRED = 1e20
 """The cost that keeps a column out of an LP."""
 PRICING_INTERVAL = 4
 """The pricer is called in one of so many rounds of a node. The others search only the pool."""
+HASTY_SHARE, SLOW_PRICING = 2, 5
+"""Where a call of the pricer takes over `SLOW_PRICING` times the work of a round's steps, rounds
+with hasty pricing follow it, for `HASTY_SHARE` times the excess."""
 NEAR, NEAR_ACCURACY = 0.1, 0.51
 """Below this error, pricing is asked for an accuracy at which it may not give up on an opener.
 Those openers' weak bounds would keep the error from falling further."""
@@ -46,7 +52,7 @@ class FirstOrderMaster(RestrictedMaster):
     ) -> None:
         super().__init__(top, params, budget)
         self.candidates = params.tree.first_order_candidates
-        self.pool = pool or ColumnPool(params.master.pool_columns, budget)
+        self.pool = pool or ColumnPool(params.master.pool_columns, self.formulation.covers, budget)
         self._items = np.flatnonzero(top.allowed)
         self._origin: FirstOrderMaster | None = None
         self._factor()
@@ -85,7 +91,7 @@ class FirstOrderMaster(RestrictedMaster):
                 fresh, now = self._priced(node, limits, now)
             if self.rounded_up(now.duals.bound) >= cutoff or self.budget.is_spent:
                 return now
-            now, _ = self._step(node, limits, now, fresh, weight * self.dual_scale(now), NODE_STEPS)
+            now = self._step(node, limits, now, fresh, weight * self.dual_scale(now), NODE_STEPS)
         return self._priced(node, limits, now, max(0.9, self.params.master.pricing_accuracy))[1]
 
     def converge(
@@ -107,23 +113,38 @@ class FirstOrderMaster(RestrictedMaster):
         """
         limits, steps = self.limits(node), FAR_STEPS * 3 // 5 if pool_rounds else FAR_STEPS
         fresh, now = self._priced(node, limits, self.warm_start(node, start))
-        accuracy = self.params.master.pricing_accuracy
+        accuracy, owed = self.params.master.pricing_accuracy, 0.0
         while not self.budget.is_spent:
+            began, is_hasty = self.budget.work, owed > 0
             for _ in range(pool_rounds):
-                now, _ = self._step(node, limits, now, fresh, weight, steps)
+                now = self._step(node, limits, now, fresh, weight, steps)
                 fresh = self.pool.cheapest(self.prices(node, now.latest.values))
-            now, infeasibility = self._step(node, limits, now, fresh, weight, steps)
-            fresh, now = self._priced(node, limits, now, accuracy)
-            primal_error = infeasibility * self.dual_scale(now) + 1e-9
-            dual_error = abs(now.value - now.latest.bound) + 1e-9
-            yield now, (error := (primal_error + dual_error) / (abs(now.value) + 1e-9))
-            if error < NEAR and not pool_rounds:
-                accuracy = max(accuracy, NEAR_ACCURACY)
+            now = self._step(node, limits, now, fresh, weight, steps)
+            stepping = self.budget.work - began
+            fresh, now = self._priced(node, limits, now, HASTY if is_hasty else accuracy)
+            work = self.budget.work - began
+            owed = owed - work if is_hasty else HASTY_SHARE * (work - SLOW_PRICING * stepping)
+            primal_error = now.infeasibility * self.dual_scale(now) + 1e-9
+            dual_error = abs(now.value - self._likely_bound(node, limits, now.latest, fresh)) + 1e-9
+            if not is_hasty:
+                yield now, (error := (primal_error + dual_error) / (abs(now.value) + 1e-9))
+                if error < NEAR and not pool_rounds:
+                    accuracy = max(accuracy, NEAR_ACCURACY)
             is_priced_out = dual_error < max(primal_error / 10, abs(now.value) / 20)
-            if is_priced_out and np.abs(now.latest.values).max() >= self.big_m:
+            is_capped = np.abs(now.latest.values).max() >= self.big_m
+            if is_priced_out and is_capped:
                 self.big_m = min(BIG_M_GROWTH * self.big_m, GREATEST_BIG_M)
             balance = min(10.0, max(0.1, 2 * primal_error / dual_error))
-            weight *= balance ** (0.12 * (1 + pool_rounds))
+            most = max(weight, self.dual_scale(now) / 4) if is_hasty else math.inf
+            weight = min(most, weight * balance ** (0.12 * (1 + pool_rounds)))
+
+    def _likely_bound(self, node: Node, limits: RowLimits, duals: Duals, fresh: Columns) -> float:
+        """What some duals would prove if pricing had found each opener's cheapest column.
+
+        Their true bound is no measure of their error, since a rough search may prove very little.
+        """
+        least = least_found(fresh, self.prices(node, duals.values))
+        return lagrangian_bound(self.formulation, limits, duals.values, least, node.fixed_cost)
 
     def repaired_duals(self, node: Node, now: Relaxation) -> Duals:
         """Look for a better bound near duals that have not converged.
@@ -169,13 +190,14 @@ class FirstOrderMaster(RestrictedMaster):
             self.pool.add(fresh := self.search(prices).columns)
         else:
             fresh = self.pool.cheapest(prices)
-        return self._step(node, limits, now, fresh, weight, steps, item_costs, reward)[0]
+        return self._step(node, limits, now, fresh, weight, steps, item_costs, reward)
 
     def warm_start(self, node: Node, start: Relaxation) -> Relaxation:
         """What the node can use of another relaxation, whose bound may not hold here."""
         kept = np.flatnonzero(permitted(start.columns, node.allowed, node.links))
         self.add_counts([node])
         latest = Duals(self.rows.keys, start.latest.at(self.rows.keys), -math.inf)
+        self.big_m = max(self.big_m, np.abs(latest.values).max(initial=0))
         return Relaxation(
             start.columns.take(kept), start.primal[kept], start.value, Duals.none(), latest
         )
@@ -186,19 +208,18 @@ class FirstOrderMaster(RestrictedMaster):
         return float(np.abs(duals).sum()) / max(1, self.covers) + self.big_m * 1e-3
 
     def estimate(self, children: list[Node], parent: Relaxation) -> list[float]:
+        """The children's LPs over the parent's columns, all solved in the same passes."""
         self.add_counts(children)
-        lp = self._lp(parent.columns, self.limits(children[0]))
-        duals, scale, values = parent.latest.at(self.rows.keys), self.dual_scale(parent), []
-        for child in children:
-            lower, upper = self.limits(child)
-            active = permitted(parent.columns, child.allowed, child.links)
-            # A child that loses no column limits a count, and so must move all the duals.
-            weight, steps = (40.0, 120) if active.all() else (3.0, 60)
-            own = lp._replace(costs=np.where(active, lp.costs, BARRED), lower=lower, upper=upper)
-            point = pdhg(own, parent.primal * active, duals, weight * scale, steps)
-            self.budget.spend(own.work(steps))
-            values.append(child.fixed_cost + point.value)
-        return values
+        lower, upper = np.array([self.limits(child) for child in children]).swapaxes(0, 1)
+        lp = self._lp(parent.columns, (lower, upper))
+        self.budget.spend(1e-4 * len(children) + lp.work(TRIAL_STEPS, len(children)))
+        active = np.array([permitted(parent.columns, c.allowed, c.links) for c in children])
+        # A child that loses no column limits a count, and so must move all the duals.
+        weights = np.where(active.all(axis=1), *TRIAL_WEIGHTS) * self.dual_scale(parent)
+        lp = lp._replace(costs=np.where(active, lp.costs, BARRED))
+        duals = parent.latest.at(self.rows.keys)
+        values = pdhg_values(lp, parent.primal * active, duals, weights, TRIAL_STEPS)
+        return (values + children[0].fixed_cost).tolist()
 
     def add_rows(self, rows: MasterRows) -> None:
         super().add_rows(rows)
@@ -209,8 +230,12 @@ class FirstOrderMaster(RestrictedMaster):
     ) -> tuple[Columns, Relaxation]:
         fresh, proof = self.price(node, limits, now.latest.values, accuracy)
         self.pool.add(fresh)
-        best = proof if proof.bound > now.duals.bound else now.duals
+        best = max(now.duals, self._charged(node, limits, proof), key=lambda each: each.bound)
         return fresh, now._replace(duals=best, latest=proof)
+
+    def _charged(self, node: Node, limits: RowLimits, duals: Duals) -> Duals:
+        row = self.rows.positions.get(MasterRows.count_key(COLUMN_COUNT))
+        return duals if row is None else charged(node, limits, duals, row)
 
     def _step(
         self,
@@ -222,8 +247,8 @@ class FirstOrderMaster(RestrictedMaster):
         steps: int,
         item_costs: np.ndarray | None = None,
         reward: float = 0.0,
-    ) -> tuple[Relaxation, float]:
-        """The relaxation after some PDHG steps with fresh columns, and its infeasibility."""
+    ) -> Relaxation:
+        """The relaxation after some PDHG steps with fresh columns."""
         columns, primal = now.with_columns(fresh)[:2]
         if len(columns):  # where each column has a fixed cost, missing a row must cost more
             self.big_m = max(self.big_m, 2.0 * columns.costs.min())
@@ -239,8 +264,8 @@ class FirstOrderMaster(RestrictedMaster):
             kept = np.flatnonzero(reduced <= np.partition(reduced, room)[room])
             columns, primal = columns.take(kept), primal[kept]
         latest = Duals(self.rows.keys, point.duals, -math.inf)
-        moved = Relaxation(columns, primal, node.fixed_cost + point.value, now.duals, latest)
-        return moved, point.infeasibility
+        value = node.fixed_cost + point.value
+        return Relaxation(columns, primal, value, now.duals, latest, False, point.infeasibility)
 
     def _violates_count(self, node: Node, start: Relaxation) -> bool:
         if not node.count_limits:

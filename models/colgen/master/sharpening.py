@@ -8,8 +8,9 @@ whose effect on the least reduced costs is known, and takes the best step.
 import numpy as np
 
 from ...formulations import Formulation
+from ..node import Node
 from .base import Duals
-from .bound import lagrangian_bound, signed
+from .bound import RowLimits, lagrangian_bound, signed
 from .rows import MasterRows
 
 
@@ -29,10 +30,12 @@ def sharpened(formulation: Formulation, duals: Duals) -> Duals:
     if duals.least is None:
         return duals
     values, least = duals.at(np.arange(len(formulation.rows))), duals.least
-    by_anchor = np.zeros(formulation.covers)
-    np.minimum.at(by_anchor, formulation.anchors, least)
-    shortfalls = np.sort(by_anchor)
-    tried = [duals, *_charging(formulation, values, least, shortfalls)]
+    rows, own = formulation.rows, MasterRows.of(formulation)
+    root, whole = Node.root(formulation), Duals(own.keys, values, duals.bound, least)
+    is_count = (rows.per_column == 1) & (np.diff(rows.weights.indptr) == 0)
+    counts = np.flatnonzero(is_count & (formulation.row_scales == 1)).tolist()
+    tried = [duals, *(charged(root, (own.lower, own.upper), whole, row) for row in counts)]
+    shortfalls = _shortfalls(formulation, least)
     if (floor := formulation.cost_floor) > 0:
         # Farley's scaling (1990): under t times the duals, a column's reduced cost is t times what
         # it was, plus 1 - t times its cost. The bound is best with about as many as it pays for.
@@ -43,17 +46,23 @@ def sharpened(formulation: Formulation, duals: Duals) -> Duals:
     return max(tried, key=lambda each: each.bound)
 
 
-def _charging(
-    formulation: Formulation, values: np.ndarray, least: np.ndarray, shortfalls: np.ndarray
-) -> list[Duals]:
+def charged(node: Node, limits: RowLimits, duals: Duals, row: int) -> Duals:
     """Where a row limits the number of columns, its dual can make all but that many positive."""
-    rows, found = formulation.rows, []
-    for row in np.flatnonzero((rows.per_column == 1) & (np.diff(rows.weights.indptr) == 0)):
-        if 0 <= rows.upper[row] < len(shortfalls):
-            charged, charge = values.copy(), -shortfalls[int(rows.upper[row])]
-            charged[row] -= charge * formulation.row_scales[row]
-            found.append(_proof(formulation, charged, least + charge))
-    return found
+    formulation, most = node.formulation, limits[1][row]
+    if duals.least is None or not 0 <= most < formulation.covers:
+        return duals
+    charge, values = -_shortfalls(formulation, duals.least)[int(most)], duals.values.copy()
+    values[row] -= charge
+    least = np.minimum(duals.least + charge, 0)
+    bound = lagrangian_bound(formulation, limits, values, least, node.fixed_cost)
+    return Duals(duals.keys, values, bound, least)
+
+
+def _shortfalls(formulation: Formulation, least: np.ndarray) -> np.ndarray:
+    """The least reduced cost at each anchor, from the most negative on."""
+    by_anchor = np.zeros(formulation.covers)
+    np.minimum.at(by_anchor, formulation.anchors, least)
+    return np.sort(by_anchor)
 
 
 def _proof(formulation: Formulation, values: np.ndarray, least: np.ndarray) -> Duals:

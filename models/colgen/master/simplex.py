@@ -1,6 +1,8 @@
 """A restricted master in HiGHS's simplex method, warm-started from one node to the next.
 
-Its column generation is stabilised by dual smoothing (Wentges, 1997).
+Its column generation is stabilised by dual smoothing (Wentges, 1997). HiGHS is given the reduced
+costs under the first duals that the master meets. That is the same LP, but the dual simplex method
+then starts from those duals, and a degenerate basis keeps them where it would otherwise have 0.
 """
 
 import math
@@ -16,7 +18,7 @@ from ..budget import Budget
 from ..node import Node
 from ..parameters import ColgenParameters
 from .base import BIG_M_GROWTH, GREATEST_BIG_M, Duals, Relaxation, RestrictedMaster
-from .bound import RowLimits
+from .bound import RowLimits, signed
 from .rows import MasterRows
 
 WORK_BETWEEN_PAUSES = 1.0
@@ -44,6 +46,8 @@ class SimplexMaster(RestrictedMaster):
         self.columns = Columns.of([], [])
         self._is_column = np.zeros(0, bool)
         self._active = np.zeros(0, bool)
+        self._origin, self._lower = np.zeros(self.covers), self.rows.lower
+        """The cover rows' duals that HiGHS's costs are reduced by, and the rows' lower limits."""
         self._unit = max(1.0, self.big_m / 1000)
         self._lp = lp = highspy.Highs()
         lp.silent()
@@ -75,8 +79,13 @@ class SimplexMaster(RestrictedMaster):
         first_centre = start.duals.at(self.rows.keys)
         centre = first_centre if is_near else None
         is_dense = len(start.columns.items) > LONG_COLUMNS * len(start.columns)
+        is_new = not len(self.columns)
         self._offer(node, start.columns)
+        if is_new and len(self.columns):
+            self._start_from(node, limits, start.latest.at(self.rows.keys))
         best, strategy = (start.duals, _PRIMAL) if start.is_paused else (Duals.none(), _DUAL)
+        if is_new and not start.is_paused:
+            best = self.price(node, limits, first_centre)[1]
         pause_at, is_paused = self.budget.work + WORK_BETWEEN_PAUSES, False
         while True:
             primal, infeasible, value, duals = self._solve(node, strategy)
@@ -128,10 +137,42 @@ class SimplexMaster(RestrictedMaster):
         for child in children:
             self._restrict(child)
             self._run()
-            values.append(lp.getObjectiveValue() * self._unit + child.fixed_cost)
+            values.append(self._value(child))
             lp.setBasis(basis)
         lp.setOptionValue("simplex_iteration_limit", PIVOTS_BETWEEN_CHECKS)
         return values
+
+    def _start_from(self, node: Node, limits: RowLimits, duals: np.ndarray) -> None:
+        """Find a first basis by the dual simplex method, from some good duals in place of 0.
+
+        For that, the costs are the reduced ones, and each row with a dual is held at its limit. The
+        cover rows are equations, so their part of the change of costs can stay.
+        """
+        lp, (lower, upper) = self._lp, limits
+        duals = signed(duals, limits)
+        while self.big_m < min(np.abs(duals).max(initial=0), GREATEST_BIG_M):
+            self._raise_big_m()
+        rows, costs = np.arange(len(duals), dtype=np.int32), self._costs()
+        every = np.arange(len(costs), dtype=np.int32)
+        _, starts, index, entries = lp.getColsEntries(len(every), every)
+        self._origin = duals[: self.covers]
+        kept = costs - np.add.reduceat(entries * (index < self.covers) * duals[index], starts)
+        if duals[self.covers :].any():
+            reduced = costs - np.add.reduceat(entries * duals[index], starts)
+            held = np.where(duals < 0, upper, lower), np.where(duals > 0, lower, upper)
+            lp.changeRowsBounds(len(rows), rows, *held)  # type: ignore[attr-defined]
+            lp.changeColsCost(len(every), every, reduced / self._unit)
+            self._solve(node, _DUAL)
+            lp.changeRowsBounds(len(rows), rows, *limits)  # type: ignore[attr-defined]
+        lp.changeColsCost(len(every), every, kept / self._unit)
+
+    def _costs(self) -> np.ndarray:
+        every = np.arange(len(self._is_column), dtype=np.int32)
+        return self._lp.getCols(len(every), every)[2] * self._unit
+
+    def _value(self, node: Node) -> float:
+        earned = self._origin @ self._lower[: self.covers]
+        return self._lp.getObjectiveValue() * self._unit + earned + node.fixed_cost
 
     def _run(self) -> None:
         lp = self._lp
@@ -160,11 +201,13 @@ class SimplexMaster(RestrictedMaster):
         solution = lp.getSolution()
         primal, duals = np.array(solution.col_value), np.array(solution.row_dual) * self._unit
         infeasible = primal[~self._is_column].sum() > 1e-7
-        value = lp.getObjectiveValue() * self._unit + node.fixed_cost
-        return primal[self._is_column], infeasible, value, np.nan_to_num(duals, posinf=0, neginf=0)
+        duals = np.nan_to_num(duals, posinf=0, neginf=0)
+        duals[: self.covers] += self._origin
+        return primal[self._is_column], infeasible, self._value(node), duals
 
     def _restrict(self, node: Node) -> RowLimits:
         lower, upper = self.limits(node)
+        self._lower = lower
         every = np.arange(len(lower), dtype=np.int32)
         self._lp.changeRowsBounds(len(every), every, lower, upper)  # type: ignore[attr-defined]
         active = permitted(self.columns, node.allowed, node.links)
@@ -189,7 +232,9 @@ class SimplexMaster(RestrictedMaster):
 
     def _append_columns(self, columns: Columns) -> None:
         if len(columns):
-            self._append(columns.costs, self.rows.matrix(columns), True)
+            matrix = self.rows.matrix(columns)
+            origin = np.pad(self._origin, (0, len(self.rows) - self.covers))
+            self._append(columns.costs - origin @ matrix, matrix, True)
             self.columns = Columns.joined([self.columns, columns])
             self._active = np.concatenate([self._active, np.ones(len(columns), bool)])
 
@@ -200,9 +245,10 @@ class SimplexMaster(RestrictedMaster):
         self._is_column = np.concatenate([self._is_column, np.full(count, are_columns)])
 
     def _raise_big_m(self) -> None:
-        self.big_m *= BIG_M_GROWTH
-        where = np.flatnonzero(~self._is_column).astype(np.int32)
-        self._lp.changeColsCost(len(where), where, np.full(len(where), self.big_m / self._unit))
+        more, where = (BIG_M_GROWTH - 1) * self.big_m, np.flatnonzero(~self._is_column)
+        costs = (self._costs()[where] + more) / self._unit
+        self._lp.changeColsCost(len(where), where.astype(np.int32), costs)
+        self.big_m += more
 
     def _prune(self, duals: np.ndarray) -> None:
         """If there are too many columns, drop the dearer half, but none of the basis."""

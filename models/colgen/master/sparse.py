@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ....problem.jit import tight_kernel
+from ....problem.jit.lanes import LANES, add_lanes
 
 
 class Sparse(NamedTuple):
@@ -67,3 +68,16 @@ def multiply(matrix: Sparse, by_column: np.ndarray, out: np.ndarray) -> None:
         if factor != 0:
             for k in range(matrix.starts[j], matrix.starts[j + 1]):
                 out[matrix.rows[k]] += matrix.entries[k] * factor
+
+
+@tight_kernel
+def multiply_lanes(matrix: Sparse, vectors: np.ndarray, out: np.ndarray, transposed: bool) -> None:
+    """Either product for `LANES` vectors at once, whose entries stand side by side."""
+    for i in range(len(out)):
+        out[i] = 0
+    for j in range(len(out if transposed else vectors) // LANES):
+        for k in range(matrix.starts[j], matrix.starts[j + 1]):
+            if transposed:
+                add_lanes(out, j, matrix.entries[k], vectors, matrix.rows[k])
+            else:
+                add_lanes(out, matrix.rows[k], matrix.entries[k], vectors, j)

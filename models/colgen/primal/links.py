@@ -27,11 +27,14 @@ MISSED_ROW = 4
 ROUNDS, STEPS, WEIGHT = 5, 100, 0.3
 """After each step: the rounds, the PDHG steps of each, and their primal weight as a multiple of
 `dual_scale`. Every second round calls the pricer, and the others search only the pool."""
+SETTLED, MOST_ROUNDS = 0.01, 25
+"""While the rows' mean violation is over the first, more rounds follow, up to the second in all.
+The next step is then so much the smaller."""
 
 
 def dive_on_links(
     master: FirstOrderMaster, node: Node, start: Relaxation, cutoff: float
-) -> Generator[None, None, Columns | None]:
+) -> Generator[None, None, Node]:
     """Force the links of greatest flow, a few at a time, with a pause after each step.
 
     Args:
@@ -41,33 +44,37 @@ def dive_on_links(
         cutoff: The dive is given up once the LP's value reaches this.
 
     Returns:
-        Columns that hold every cover row once, or None if the dive was given up.
+        The last node, whose columns are in the order of their fixing. Unless the dive was given up,
+        they hold every cover row once.
     """
-    now, no_costs = start, np.zeros(len(node.allowed))
+    now, no_costs, share = start, np.zeros(len(node.allowed)), SHARE
     dearest = np.abs(start.latest.at(master.rows.keys)[: master.covers]).max(initial=0)
     big_m = max(master.big_m, MISSED_ROW * dearest)
     while now.value < cutoff and not master.budget.is_spent:
-        links, is_moving = _forced(node, now)
+        links, is_moving = _forced(node, now, share)
         node = replace(node, links=links)
         values = now.primal * permitted(now.columns, node.allowed, links)
         if len(whole := _most_used(now.columns, values, 0 if is_moving else 1)):
             node = node.fixing(whole)
             if not node.allowed.any():
-                return node.fixed
+                break
             master = FirstOrderMaster(node, master.params, master.budget, master.pool)
         elif not is_moving:
             break
         master.big_m = big_m
         now, limits = master.warm_start(node, now), master.limits(node)
         weight = WEIGHT * master.dual_scale(now)
-        for turn in range(ROUNDS):
+        for turn in range(MOST_ROUNDS):
             now = master.perturbed_round(node, limits, now, no_costs, weight, STEPS, turn % 2 == 0)
+            if turn + 1 >= ROUNDS and now.infeasibility <= SETTLED * master.covers:
+                break
+        share = SHARE * ROUNDS / (turn + 1)
         master.budget.spend(1e-3)
         yield
-    return None
+    return node
 
 
-def _forced(node: Node, now: Relaxation) -> tuple[FollowOns, bool]:
+def _forced(node: Node, now: Relaxation, share: float) -> tuple[FollowOns, bool]:
     """The next step's decisions, and whether they force a fractional link.
 
     If some forced links are stuck, the step only lets those go.
@@ -84,7 +91,7 @@ def _forced(node: Node, now: Relaxation) -> tuple[FollowOns, bool]:
     before[after[stuck]] = -1
     after[stuck] = -1
     free = np.flatnonzero((after[earlier] < 0) & (flows > 0.05) & (not stuck.any()))
-    wanted, count = max(1.0, SHARE * flows[free][flows[free] < WHOLE].sum()), 0
+    wanted, count = max(1.0, share * flows[free][flows[free] < WHOLE].sum()), 0
     for k in free[np.argsort(-flows[free], kind="stable")].tolist():
         if count >= (wanted if flows[k] >= LIKELY else wanted / 4):
             break

@@ -24,8 +24,9 @@ LONG_COLUMNS = 5
 """With so many items in the root's mean column, a tree needs too many nodes to reach a solution."""
 ATTEMPTS = 3
 """If so many dives find no first plan, a tree chooses it."""
-WALK_WEIGHT = 3
-"""A walk through the plans gets so many times the work of one neighbourhood."""
+WALK_WEIGHT, LARGE_WALK = 3, 450
+"""A walk through the plans gets so many times the work of one neighbourhood. With more cover rows
+than the second, the walk from the incumbent takes long to stall, and gets more."""
 
 
 class LargeNeighbourhoodSearch:
@@ -44,6 +45,9 @@ class LargeNeighbourhoodSearch:
     def steps(self) -> Iterator[None]:
         """Search, with a pause after each LP. It ends only if it is switched off."""
         best, diving = self._best, self._params.primal.diving
+        if best.columns is not None and not diving and not self._params.primal.lns:
+            self.has_dived = True
+            return
         # If all columns cost the same, a neighbourhood must save a whole one, which it seldom can.
         while diving and self._formulation.counts_only:
             yield from self._dive_on_columns(self._columns_dive)
@@ -82,7 +86,8 @@ class LargeNeighbourhoodSearch:
         if items_overlap and params.primal.diving:
             walks = PlanWalks(self._guide, self._repair)
             if params.primal.plan_moves:
-                operators.append(Operator(walks.from_incumbent, weight=WALK_WEIGHT))
+                weight = WALK_WEIGHT * max(1.0, self._formulation.covers / LARGE_WALK) ** 2
+                operators.append(Operator(walks.from_incumbent, weight=weight))
             if params.primal.restarts:
                 operators.append(Operator(walks.from_scratch, weight=WALK_WEIGHT))
         if params.primal.lns:

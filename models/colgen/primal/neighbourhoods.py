@@ -59,7 +59,7 @@ def reopen_plan(root: Node, plan: np.ndarray, size: float, rng: np.random.Genera
     """Allow the items of a plan, and besides those of some chains, or of some hours."""
     formulation = root.formulation
     times = np.arange(formulation.items) / formulation.items
-    by_chain = rng.random(formulation.items)[formulation.chains] * rng.choice([0, 0.3, 3])
+    by_chain = rng.random(formulation.items)[formulation.chains] * rng.choice([0, 0.3, 0.3, 3])
     distance = np.abs(times - rng.random()) + by_chain
     allowed = distance <= np.quantile(distance, size)
     allowed[plan] = True

@@ -17,8 +17,6 @@ from ..master.first_order import FirstOrderMaster
 from ..master.rows import item_usage
 from ..node import Node
 
-SHARE = 0.05
-"""Of the candidates' fractionality, the share that a step fixes."""
 WHOLE, UNUSED, WHOLE_SHARE = 0.97, 0.2, 0.4
 """Of the candidates that are used more than the first value, a step also fixes the third as a
 share. One that is used less than the second is fixed only if no other is left."""
@@ -35,13 +33,15 @@ class PlanDive(NamedTuple):
     """A kind of dive.
 
     Attributes:
-        child: Gives the next node from a node and the use of each item, or None at the end.
+        child: Gives the next node from a node, each item's use and `share`, or None at the end.
         charges: The range of an unused item's extra cost, as multiples of `dual_scale`.
+        share: Of the candidates' fractionality, the share that a step fixes.
         weights: The primal weight of each round after a fixing, in the same unit.
     """
 
-    child: Callable[[Node, np.ndarray, np.random.Generator], Node | None]
+    child: Callable[[Node, np.ndarray, float, np.random.Generator], Node | None]
     charges: tuple[float, float]
+    share: float
     weights: tuple[float, ...]
 
     def run(
@@ -66,7 +66,7 @@ class PlanDive(NamedTuple):
         """
         now, scale, value = start, master.dual_scale(start), start.value
         held, built_for, charge = _held(now, node), node.allowed.sum(), rng.uniform(*self.charges)
-        while (child := self.child(node, held, rng)) is not None:
+        while (child := self.child(node, held, self.share, rng)) is not None:
             if child.is_blocked() or value >= cutoff or master.budget.is_spent:
                 return None
             node = child
@@ -88,13 +88,17 @@ def _held(now: Relaxation, node: Node) -> np.ndarray:
     return item_usage(now.columns, now.primal, len(node.allowed))[HELD].clip(0, 1)
 
 
-def _fixing_items(node: Node, held: np.ndarray, rng: np.random.Generator) -> Node | None:
+def _fixing_items(
+    node: Node, held: np.ndarray, share: float, rng: np.random.Generator
+) -> Node | None:
     formulation = node.formulation
     has_rival = formulation.holds @ (node.allowed @ formulation.holds > 1) > 0
-    return _fixing(node.requiring, node.allowed & has_rival, held, formulation.anchors, rng)
+    return _fixing(node.requiring, node.allowed & has_rival, held, formulation.anchors, share, rng)
 
 
-def _fixing_reliefs(node: Node, held: np.ndarray, rng: np.random.Generator) -> Node | None:
+def _fixing_reliefs(
+    node: Node, held: np.ndarray, share: float, rng: np.random.Generator
+) -> Node | None:
     formulation, covers = node.formulation, node.formulation.covers
 
     def relieving(rows: np.ndarray) -> Node:
@@ -105,7 +109,7 @@ def _fixing_reliefs(node: Node, held: np.ndarray, rng: np.random.Generator) -> N
     flows = np.bincount(formulation.anchors, held * node.allowed, covers)
     beginning = np.bincount(formulation.anchors, node.allowed, covers)
     is_open = (beginning > 0) & (beginning < node.allowed @ formulation.holds)
-    return _fixing(relieving, is_open, flows, np.arange(covers), rng)
+    return _fixing(relieving, is_open, flows, np.arange(covers), share, rng)
 
 
 def _fixing(
@@ -113,6 +117,7 @@ def _fixing(
     is_open: np.ndarray,
     use: np.ndarray,
     rows: np.ndarray,
+    share: float,
     rng: np.random.Generator,
 ) -> Node | None:
     """Fix some of the open candidates, of which each has a use and a place among the cover rows."""
@@ -122,7 +127,7 @@ def _fixing(
     used = use[candidates]
     # The last 0.03 on either side is only the first-order method's error.
     fractionality = (np.minimum(used, 1 - used) - 0.03).clip(0).sum()
-    wanted = max(1, int(SHARE * fractionality + rng.random()))
+    wanted = max(1, int(share * fractionality + rng.random()))
     chosen: list[int] = []
     for candidate in candidates[(used > UNUSED) & (used <= WHOLE)][: 4 * wanted]:
         if len(chosen) < wanted and (np.abs(rows[chosen] - rows[candidate]) >= APART).all():
@@ -132,8 +137,12 @@ def _fixing(
     return fix(candidates[:1]) if child.is_blocked() else child
 
 
-ON_ITEMS = PlanDive(_fixing_items, (0.3, 0.5), (2.0,) * 5)
+ON_ITEMS = PlanDive(_fixing_items, (0.3, 0.5), 0.05, (2.0,) * 5)
 """For a plan from scratch. Its value is much a matter of luck, so many short dives do better than a
 few long ones."""
-ON_RELIEFS = PlanDive(_fixing_reliefs, (0.15, 0.5), (2.0, 1.4, 1.0, 0.7))
-"""For a part of a plan. To fix a relief decides less than to fix a segment, and so loses less."""
+ON_RELIEFS = (
+    PlanDive(_fixing_reliefs, (0.15, 0.5), 0.05, (2.0, 1.4, 1.0, 0.7)),
+    PlanDive(_fixing_reliefs, (0.05, 0.15), 0.08, (2.0, 1.4, 1.0, 0.7)),
+)
+"""For a part of a plan. To fix a relief decides less than to fix a segment, and so loses less. The
+second is slower, but its weak charges let it end far from its start. Each suits some lines."""

@@ -14,8 +14,8 @@ from .neighbourhoods import reopen_plan
 from .plan_dive import ON_ITEMS, ON_RELIEFS, PlanDive
 from .repair import Repair
 
-SIZES = 0.25, 0.7
-"""The range of the share of the items that a move reopens."""
+SIZES = (0.25, 0.7), (0.3, 0.9)
+"""For each kind of dive, the range of the share of the items that a move reopens."""
 TOLERANCE = 1e-3
 """A move may raise the value by about this share, as in simulated annealing."""
 WHOLE_COUNT = 0.1
@@ -61,8 +61,8 @@ class PlanSearch:
             self._go((yield from self._dive(ON_ITEMS, node, start, cutoff)))
 
     def adopt(self, node: Node, start: Relaxation) -> None:
-        """Go on from the plan that a node allows."""
-        self._go(self._valued(node, start, math.inf))
+        """Go on from the plan that a node allows, if it is better than this walk's best."""
+        self._go(self._valued(node, start, self.best.value if self.best else math.inf))
 
     def walk(self, moves: int) -> Generator[None, None, Plan | None]:
         """Make some moves, and give the best plan if it is a new one."""
@@ -75,11 +75,12 @@ class PlanSearch:
     def _move(self, now: Plan) -> Iterator[None]:
         """Reopen a part of the plan, and dive to a new one."""
         rng = self._rng
-        node = reopen_plan(self._root, now.node.allowed, rng.uniform(*SIZES), rng)
+        kind = rng.integers(len(ON_RELIEFS))
+        node = reopen_plan(self._root, now.node.allowed, rng.uniform(*SIZES[kind]), rng)
         cutoff = now.value + TOLERANCE * abs(now.value) * rng.exponential()
         start = self._master(node).relax(node, now.relaxation, cutoff)
         self.idle += 1
-        self._go((yield from self._dive(ON_RELIEFS, node, start, cutoff)))
+        self._go((yield from self._dive(ON_RELIEFS[kind], node, start, cutoff)))
 
     def _go(self, plan: Plan | None) -> None:
         if plan is not None:

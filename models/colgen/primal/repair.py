@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from ..tree.branch_and_bound import Tree
 from .diving import dive_by_fixing, dive_on_columns
 from .links import dive_on_links
 
+BACKTRACKING = 0, 0.8, 0.65, 0.5
+"""The share of the last dive's columns that each dive on links begins with."""
+
 
 class Repair:
     """One thread's column pool and random numbers. It offers solutions, and never raises a bound.
@@ -30,7 +34,7 @@ class Repair:
         self, best: Incumbent, params: ColgenParameters, budget: Budget, rng: np.random.Generator
     ) -> None:
         self.best, self.budget, self.rng = best, budget, rng
-        self.params = params.with_options(
+        self.params = replace(params, is_heuristic=True).with_options(
             strong_branching=False,
             cuts=False,
             plunge_gap=1.0,
@@ -38,7 +42,7 @@ class Repair:
         )
         self.root = Node.root(best.formulation)
         self.gained = 0
-        self._pool = ColumnPool(params.master.pool_columns, budget)
+        self._pool = ColumnPool(params.master.pool_columns, best.formulation.covers, budget)
         self._nodes = float(params.primal.lns_nodes)
 
     def master(self, node: Node) -> FirstOrderMaster:
@@ -49,9 +53,17 @@ class Repair:
         self._nodes = max(self.params.primal.lns_nodes, self._nodes * factor)
 
     def by_links(self, node: Node, start: Relaxation, cutoff: float = math.inf) -> Iterator[None]:
-        """Dive on links from a node's relaxation."""
-        if columns := (yield from dive_on_links(self.master(node), node, start, cutoff)):
-            self._offer(columns)
+        """Dive on links from a node's relaxation, for a solution under `cutoff`.
+
+        With no cutoff, a dive that finds none goes back a part of its way, and each time further.
+        """
+        fixed = node.fixed
+        for kept in BACKTRACKING if cutoff == math.inf else BACKTRACKING[:1]:
+            below = node.fixing(fixed.take(np.arange(len(node.fixed), int(kept * len(fixed)))))
+            guide = self.master(below).relax(below, start, cutoff) if kept else start
+            fixed = (yield from dive_on_links(self.master(below), below, guide, cutoff)).fixed
+            if self._offer(fixed):
+                return
 
     def by_columns(
         self, node: Node, start: Relaxation, rounds: int, must_improve: bool = False
@@ -105,7 +117,8 @@ class Repair:
             work -= self.budget.work - began
         return tree.is_finished and tree.nodes <= self._nodes
 
-    def _offer(self, columns: Columns) -> None:
+    def _offer(self, columns: Columns) -> bool:
         gain = max(0, self.best.cost - int(columns.costs.sum()))
-        if self.best.offer(columns):
+        if is_solution := self.best.offer(columns):
             self.gained += gain
+        return is_solution

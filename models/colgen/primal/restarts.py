@@ -27,15 +27,22 @@ class PlanWalks:
         self._far = PlanSearch(repair)
 
     def from_incumbent(self, operator: Operator) -> Iterator[None]:
-        """Walk on, from the incumbent's plan if that is new, and schedule any better plan."""
+        """Walk on, and schedule any better plan.
+
+        A new incumbent's plan takes over if it is better, or if the walk has stalled.
+        """
         repair = self._repair
         now = repair.best.columns
         assert now is not None
         if now.costs.sum() < self._near_cost:
-            self._near, self._near_cost = PlanSearch(repair), now.costs.sum()
+            self._near_cost = now.costs.sum()
+            if self._near.idle >= PATIENCE * repair.params.primal.plan_moves:
+                self._near = PlanSearch(repair)
             node = repair.root.requiring(now.items)
             self._near.adopt(node, self._guide.latest[1].with_columns(now))
-        if (plan := (yield from self._near.walk(repair.params.primal.plan_moves))) is not None:
+        # The first turns are short, since their moves gain the most.
+        operator.size = min(2 * operator.size, repair.params.primal.plan_moves)
+        if (plan := (yield from self._near.walk(int(operator.size)))) is not None:
             yield from self._cross(plan)
 
     def from_scratch(self, operator: Operator) -> Iterator[None]:

@@ -18,10 +18,10 @@ SHORTEST_TURN = 0.25
 class HeuristicStart:
     """Runs the heuristic in turns on one thread, each from the incumbent and longer than the last.
 
-    The first turn is a share of the work that the root and a first dive are expected to take, or
-    all of that on a second thread. If they would use up the run, it gets as much as can be spared.
-    More turns follow for as long as the LP has not given a schedule, or if only the number of
-    duties counts, where dives and the heuristic each win on some problems.
+    The first turn is a share of the work that the root and a first dive are expected to take, which
+    is smaller where that is long; or all of it on a second thread. If they would use up the run, it
+    gets as much as can be spared. More turns follow for as long as the LP has not given a schedule,
+    or if only the number of duties counts, where dives and the heuristic each win on some problems.
     """
 
     def __init__(
@@ -46,7 +46,7 @@ class HeuristicStart:
         elif expected > left:
             self._take_turn(MOST_ON_ONE_THREAD * left)
         elif formulation.items_overlap or run.solution is None:
-            self._take_turn(self._share * expected)
+            self._take_turn(self._share * min(expected, 1 + expected / 3))
 
     def go_on(self) -> None:
         """Take a turn of twice the last one's work."""

@@ -9,6 +9,7 @@ better child, as in Achterberg, "Constraint Integer Programming" (2007), chapter
 import math
 import time
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -29,6 +30,10 @@ from .sub_mip import SubMip
 
 IDLE_SECONDS = 0.002
 """How long a worker waits if others hold all the open nodes."""
+FAR = 0.1
+"""First-order steps have failed on a node whose bound is this share below their value."""
+STALLED = 0.2
+"""Pricing has stalled if its bound is this share lower than it was without the new cuts."""
 WIDEST_PLUNGE_GAP = 0.03
 """A proof's plunge takes the gap to be at most this share of the bound. Otherwise a poor incumbent
 would keep it long in nodes that the proof does not need."""
@@ -37,7 +42,8 @@ would keep it long in nodes that the proof does not need."""
 class Tree:
     """The search for solutions of a node that are cheaper than the incumbent.
 
-    A node whose master is not exact passes to one that is once all its reliefs are decided.
+    A node whose master is not exact passes to one that is once all its reliefs are decided, or
+    if its LP has stayed far from solved.
 
     Args:
         master: The master of the node `top`.
@@ -63,7 +69,7 @@ class Tree:
         """The last node that was not pruned, and its relaxation."""
         self._top, self._top_master, self._best = top, master, best
         self._params, self._budget, self._sub_mip = params, master.budget, sub_mip
-        self._ledger = ledger
+        self._ledger, self._may_cut = ledger, params.separation.cuts
         self._branching = StrongBranching()
         self._pricer: Pricer = master.pricer
         bound = master.rounded_up(start.duals.bound)
@@ -83,6 +89,11 @@ class Tree:
     @property
     def is_plunging(self) -> bool:
         return self._frontier.plunge is not None
+
+    @property
+    def is_paused(self) -> bool:
+        """Whether the first worker's next node is one that it has begun."""
+        return (entry := self._frontier.plunge) is not None and entry.parent.is_paused
 
     @property
     def has_spare_node(self) -> bool:
@@ -133,7 +144,9 @@ class Tree:
         if self._budget.is_spent:
             return [entry]
         found = candidates(node, relaxation, master.integrality_tolerance)
-        if not master.is_exact and all(each.kind != RELIEF for each in found):
+        is_far = relaxation.value - bound > FAR * abs(relaxation.value)
+        is_far &= not self._params.is_heuristic
+        if not master.is_exact and (is_far or all(each.kind != RELIEF for each in found)):
             return [replace(entry, master=master.made_exact(node))]
         if found:
             return self._branch(entry, found)
@@ -157,7 +170,7 @@ class Tree:
             gained = min(relaxation.value, cutoff) - entry.parent.value
             self._branching.learn(entry.branched_on, entry.estimate - entry.parent.value, gained)
         is_early = self.nodes <= self._params.separation.cut_nodes
-        if self._params.separation.cuts and is_early and master.is_exact:
+        if self._may_cut and is_early and master.is_exact:
             relaxation = self._add_cuts(master, entry.node, relaxation, cutoff)
         if entry.node is self._top:
             duals = relaxation.duals
@@ -167,7 +180,10 @@ class Tree:
     def _add_cuts(
         self, master: RestrictedMaster, node: Node, relaxation: Relaxation, cutoff: float
     ) -> Relaxation:
-        """Add violated subset-row cuts, which hold in every node, and solve again, in rounds."""
+        """Add violated subset-row cuts, which hold in every node, and solve again, in rounds.
+
+        A round that stalls the pricer is the last, and is rolled back (Pecin and others, 2017).
+        """
         params = self._params.separation
         for _ in range(params.cut_rounds):
             is_pruned = master.rounded_up(relaxation.duals.bound) >= cutoff
@@ -184,7 +200,12 @@ class Tree:
             if not len(cuts):
                 break
             master.add_rows(cuts)
-            relaxation = master.relax(node, relaxation, cutoff)
+            before, relaxation = relaxation, master.relax(node, relaxation, cutoff)
+            if relaxation.duals.bound < before.duals.bound - STALLED * abs(before.value):
+                master.release_rows(cuts.keys)
+                self._may_cut = False
+                again = master.relax(node, before, cutoff)
+                return again._replace(duals=max(again.duals, before.duals, key=attrgetter("bound")))
         return relaxation
 
     def _branch(self, entry: OpenNode, found: list[Candidate]) -> list[OpenNode]:

@@ -25,6 +25,9 @@ REPAIR_INTERVAL, REPAIR_GAP = 8, 0.03
 the LP's value. That gives a useful bound early."""
 ROUGH_ROOT = 0.03
 """Where columns are long, the simplex method is slow to come this near, so it is not left to."""
+LATE_GUIDE, LATE_PLAN_GUIDE = (10.0, 0.08), (2.0, 0.025)
+"""After so much work at the root, duals with this error are good enough to guide the heuristics.
+A plan is soon changed anyway, so its first dive need not wait long."""
 DENSE_ROOT = 4000
 """A root LP with more entries in a basis than this is slow for the simplex method, so first-order
 steps take it ten times nearer to its optimum first."""
@@ -87,7 +90,7 @@ class TreeSearch:
             yield
         self.root, self.has_guide = (root, solved._replace(duals=duals)), True
         self.tree = tree = Tree(master, *self.root, best, params, self.sub_mip, self.ledger)
-        while not tree.is_finished and not best.is_proven:
+        while not tree.is_finished and not best.is_proven and not self._is_at_limit(tree):
             self._step(tree, 0)
             yield
         best.raise_bound(tree.bound)
@@ -97,6 +100,10 @@ class TreeSearch:
         while self.tree:
             self._step(self.tree, worker)
             yield
+
+    def _is_at_limit(self, tree: Tree) -> bool:
+        """Whether enough nodes are solved. A paused one is solved to its end."""
+        return 0 < self._params.tree.max_nodes <= tree.nodes and not tree.is_paused
 
     def _step(self, tree: Tree, worker: int) -> None:
         self._budget.count(nodes=int(tree.step(worker)))
@@ -108,7 +115,7 @@ class TreeSearch:
         most = params.master.root_rounds if is_large else max(10, master.covers**2 // 4000)
         # Many rows make the first duals overshoot, and they come back only slowly.
         weight = (1 + root.formulation.greatest_cost / 1200) * min(1, 200 / max(1, master.covers))
-        rounds = master.converge(root, start, weight)
+        rounds, began = master.converge(root, start, weight), self._budget.work
         for number, (now, error) in enumerate(
             islice(rounds, max(most, params.master.root_rounds)), 1
         ):
@@ -119,7 +126,9 @@ class TreeSearch:
                 duals = master.repaired_duals(root, now)
             for priced in (duals, now.latest):
                 self._prove(sharpened(root.formulation, priced))
-            self.has_guide |= error <= params.master.root_tolerance
+            work, guides = self._budget.work - began, [LATE_GUIDE, *[LATE_PLAN_GUIDE] * is_large]
+            is_late = any(work > late and error <= rough for late, rough in guides)
+            self.has_guide |= is_late or error <= params.master.root_tolerance
             yield
             entries = master.covers * len(now.columns.items) / max(1, len(now.columns))
             is_dense = not is_large and entries > DENSE_ROOT

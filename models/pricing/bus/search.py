@@ -51,6 +51,9 @@ GREATEST_COST = 2 * rules.MAX_WORK + 2 * rules.MAX_SPAN + 4 * rules.SPLIT_COST
 """No duty costs more, but for its changes of bus."""
 MAX_LABELS = 1 << 19
 """The search from one first leg stops at so many labels, with the bound that it has reached."""
+ROUGH, ROUGH_LABELS, LATE_STEPS = 0.5, 4000, 2_000_000
+"""Up to that accuracy it stops at so many, once other legs have given duties; and at a tenth of
+them in a call that has made so many steps."""
 BAND = 40.0
 """An extension makes the labels whose bound is at most so far above that of their parent."""
 HASHES = 1 << 14
@@ -179,6 +182,9 @@ def _search(
         best, slot = found.least[nodes[first].number], columns
         count = _open_cases(nodes, bounds, first, best, margin, room)
         queued = size = 0
+        patience = MAX_LABELS
+        if 0 < accuracy <= ROUGH and columns:
+            patience = ROUGH_LABELS if room.steps[0] < LATE_STEPS else ROUGH_LABELS // 10
         while True:
             if is_listing:
                 while count and labels[count - 1].made > -np.inf:
@@ -194,7 +200,7 @@ def _search(
                     size = _push(heap, size, labels, new)
                 queued = count
                 floor = min(best, labels[heap[0]].bound) if size else best
-                if floor >= best or accuracy * floor >= best or count > MAX_LABELS or halt[0]:
+                if floor >= best or accuracy * floor >= best or count > patience or halt[0]:
                     found.least[nodes[first].number] = floor
                     break
                 at, size = heap[0], _pop(heap, size, labels)

@@ -38,11 +38,13 @@ PATIENCE = 500
 """After so many steps from one opener, its search ends with any duty that is cheap enough."""
 LAST_PATIENCE, ROUGH = 10_000, 0.5
 """After so many it ends in any case, if the accuracy is at most `ROUGH` and other openers have
-given duties. Its least reduced cost is then only what has been proven so far."""
+given duties. Its least reduced cost is then only what has been proven so far. The number falls with
+the fourth power of the accuracy."""
 LONG_PATIENCE = 200_000
 """The same for any other accuracy under 1."""
 DEPTH_FIRST_STEPS = 1000
-"""Under operators' rules, the dive and dominance take over after so many steps from one opener."""
+"""Under operators' rules, the dive and dominance take over after so many steps from one opener,
+or a quarter of the last patience."""
 MEAN_SEGMENTS = 16
 """A listing is given up if its duties are longer than this on average, to keep memory in check."""
 _NEVER = 1 << 62
@@ -56,6 +58,7 @@ class Goal(NamedTuple):
     slope: float
     """About the reduced cost that a second of a resource is worth."""
     depth_first_steps: int
+    last_patience: int
     is_ruled: bool | None
     """None if no operator's key is in use, so that the kernels are compiled without them."""
 
@@ -134,7 +137,9 @@ class DutyPricer:
         tracks, start, level, cells = self._resources.tracks(values), 0, 0, 1
         cells += 5 * len(net.nodes) * RESOLUTIONS[0][1]
         is_ruled = True if self._dominance else None
-        goal = Goal(float(ceiling), float(accuracy), self._slope, DEPTH_FIRST_STEPS, is_ruled)
+        last = _last_patience(accuracy)
+        turn = min(DEPTH_FIRST_STEPS, last // 4)
+        goal = Goal(float(ceiling), float(accuracy), self._slope, turn, last, is_ruled)
         while cells:
             start, level, cells = _price(
                 self.table, net, self._regimes, tracks, prices, scratch, labelling,
@@ -167,6 +172,12 @@ class DutyPricer:
         if len(measures):  # The slopes of the tracks take in all items, whether allowed or not.
             size += 3 * np.abs(prices.values[MEASURES:]).max(axis=1, initial=0) @ measures.repeat(2)
         return 8 * (self.depth + 1) * float(size) * 2.0**-24
+
+
+def _last_patience(accuracy: float) -> int:
+    if not 0 < accuracy < 1:
+        return _NEVER // 2
+    return LONG_PATIENCE if accuracy > ROUGH else round(LAST_PATIENCE * (accuracy / ROUGH) ** 4)
 
 
 @tight_kernel
@@ -242,8 +253,7 @@ def _search_opener(s: Search, labelling: Labelling | None, opener: int, goal: Go
     state.best, state.slot = ceiling, state.count if accuracy else -1
     width = 0.5 * min(s.tracks[0].step, 3600) * goal.slope + state.margin if accuracy else np.inf
     state.patience = state.steps + PATIENCE if accuracy else _NEVER
-    limit = state.steps + (LAST_PATIENCE if accuracy <= ROUGH else LONG_PATIENCE)
-    limit = limit if 0 < accuracy < 1 and state.count > 0 else _NEVER
+    limit = state.steps + goal.last_patience if state.count > 0 else _NEVER
     is_labelling, turn = False, _NEVER
     if labelling is not None and accuracy:
         turn = state.steps + goal.depth_first_steps

@@ -102,7 +102,7 @@ class Resources:
         wanted = {
             WORK: True,
             DRIVE: priced[DRIVE] or not params.w_work_heavy,
-            STINT: not priced[WORK],
+            STINT: not params.w_work_heavy,
         }
         kept = [quantity for quantity in tops if tops[quantity] and wanted[quantity]]
         return {quantity: tops[quantity] for quantity in kept} or {WORK: 0}
